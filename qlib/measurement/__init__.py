@@ -1,0 +1,1 @@
+"""Records of what happened, and the measures that follow from them. Import these from qlib."""

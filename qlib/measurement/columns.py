@@ -1,0 +1,130 @@
+"""From columns that somebody wrote down to a checked Record."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qlib import _checks
+from qlib._checks import ROUNDING, Floats
+from qlib.errors import InvalidInput
+from qlib.measurement.record import ABANDONED, PRESENT, SERVED, UNKNOWN, Record, step_function
+
+
+def record_from_columns(
+    arrival: ArrayLike,
+    start: ArrayLike | None,
+    departure: ArrayLike | None,
+    service: ArrayLike | None,
+    servers: Any,
+    since: float | None,
+    until: float | None,
+) -> Record:
+    servers = _checks.server_count(servers)
+    arrivals = _checks.numbers("arrival", arrival)
+    starts, departures, services = (
+        _column(name, values, len(arrivals))
+        for name, values in (("start", start), ("departure", departure), ("service", service))
+    )
+    if services is not None:
+        _in_order("zero", np.zeros_like(services), "service", services)
+        if starts is None and departures is not None:
+            starts = _starts_from(departures, services)
+        elif departures is None and starts is not None:
+            departures = starts + services
+    if starts is not None:
+        starts = _in_order("arrival", arrivals, "start", starts)
+    if departures is not None:
+        departures = _in_order("arrival", arrivals, "departure", departures)
+
+    outcome = np.full(len(arrivals), UNKNOWN, dtype=np.int8)
+    if departures is not None:
+        outcome[:] = np.where(np.isnan(departures), PRESENT, SERVED)
+    if departures is not None and starts is not None:
+        departures = _in_order("start", starts, "departure", departures)
+        outcome[np.isnan(starts) & ~np.isnan(departures)] = ABANDONED
+        services = departures - starts
+
+    times = np.concatenate([c for c in (arrivals, starts, departures) if c is not None])
+    first, last = _window(times[~np.isnan(times)], since, until)
+    order = np.argsort(arrivals, kind="stable")
+    starts, departures, services = (
+        None if column is None else column[order] for column in (starts, departures, services)
+    )
+    return Record(
+        arrivals[order],
+        starts,
+        departures,
+        services,
+        outcome[order],
+        servers,
+        first,
+        last,
+        source="measurement",
+        open_until=last if until is not None else float(arrivals.max(initial=first)),
+        is_cut=until is not None,
+        why_no_utilization=_why_too_busy(starts, departures, servers, first, last),
+    )
+
+
+def _column(name: str, values: ArrayLike | None, length: int) -> Floats | None:
+    if values is None:
+        return None
+    column = _checks.numbers(name, values, gaps=True)
+    if len(column) != length:
+        raise InvalidInput(
+            f"{name} has {len(column)} entries and arrival has {length}: give one a customer, "
+            "with None or NaN for what did not happen"
+        )
+    return column
+
+
+def _starts_from(departures: Floats, services: Floats) -> Floats:
+    missing = np.flatnonzero(np.isnan(services) & ~np.isnan(departures))
+    if missing.size:
+        raise InvalidInput(
+            f"service[{missing[0]}] is missing, though that customer left. Fill it in, or give "
+            "start times, where a gap means that the customer gave up"
+        )
+    return departures - services
+
+
+def _in_order(early_name: str, early: Floats, late_name: str, late: Floats) -> Floats:
+    """`late`, checked not to come before `early`, and made equal where only rounding differs."""
+    late = np.where(np.abs(late - early) <= ROUNDING * np.abs(early), early, late)
+    if (wrong := np.flatnonzero(late < early)).size:
+        i = wrong[0]
+        rule = "be negative" if early_name == "zero" else f"come before {early_name}, {early[i]:g}"
+        raise InvalidInput(f"{late_name}[{i}] is {late[i]:g}: it cannot {rule}. Check that row")
+    return late
+
+
+def _window(times: Floats, since: float | None, until: float | None) -> tuple[float, float]:
+    first = float(times.min(initial=0.0)) if since is None else _checks.number("since", since)
+    last = float(times.max(initial=first)) if until is None else _checks.number("until", until)
+    if first > (earliest := times.min(initial=last)):
+        raise InvalidInput(
+            f"since is {first:g}: it cannot come after t = {earliest:g}. To look at part of a "
+            "record, use measures(start=, stop=)"
+        )
+    if last < (latest := times.max(initial=first)) - ROUNDING * abs(last):
+        raise InvalidInput(
+            f"until is {last:g}: it cannot come before the event at t = {latest:g}. To look at "
+            "part of a record, use measures(start=, stop=)"
+        )
+    return first, last
+
+
+def _why_too_busy(
+    starts: Floats | None, departures: Floats | None, servers: float, first: float, last: float
+) -> str | None:
+    if starts is None or departures is None:
+        return None
+    began = ~np.isnan(starts)
+    times, busy = step_function(starts[began], departures[began], first, last)
+    if (most := int(busy.max())) <= servers:
+        return None
+    return (
+        f"{most} customers are in service at t = {times[busy.argmax()]:g}, but servers is "
+        f"{servers}. Give the real number, such as servers={most}"
+    )

@@ -1,0 +1,217 @@
+"""What happened to each customer, whether it was simulated or measured."""
+
+import warnings
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from qlib import _checks
+from qlib._checks import ROUNDING, Floats
+from qlib.errors import EstimateWarning, InvalidInput, Undetermined
+from qlib.measurement.columns import record_from_columns
+from qlib.measurement.ledger import Ledger, why_undetermined
+from qlib.measurement.measures import Measures, part_named
+from qlib.measurement.record import OUTCOMES, Record, step_function
+from qlib.measurement.steady_state import SteadyState
+from qlib.measurement.window import measure_window
+from qlib.statistics.estimate import Estimate
+from qlib.tables import ShownAsTable, Table, rounded
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ROWS_SHOWN = 8
+
+
+class Run(ShownAsTable):
+    """A record with one row a customer, in order of arrival.
+
+    `simulate` makes one, and so can you. Give NaN or None for what did not happen: a customer
+    with no departure is still present, and one who left with no start gave up. Leave out a
+    column that you did not record; any two of `start`, `departure` and the duration `service`
+    give the third. The record covers the time from `since` (0 by default) to `until` (the last
+    event by default).
+
+    >>> run = Run(arrival=[0, 1], start=[0, 2], departure=[2, 4])
+    >>> run.measures().in_system, run.measures().response_time
+    (1.25, 2.5)
+    """
+
+    def __init__(
+        self,
+        arrival: ArrayLike,
+        start: ArrayLike | None = None,
+        departure: ArrayLike | None = None,
+        servers: float = 1,
+        *,
+        service: ArrayLike | None = None,
+        since: float | None = None,
+        until: float | None = None,
+    ) -> None:
+        self._record = record_from_columns(
+            arrival, start, departure, service, servers, since, until
+        )
+
+    @classmethod
+    def _of(cls, record: Record) -> "Run":
+        run = cls.__new__(cls)
+        run._record = record
+        return run
+
+    def __len__(self) -> int:
+        return len(self._record.arrival)
+
+    def __getitem__(self, name: str) -> "Run":
+        """The customers of one class."""
+        record = self._record
+        rank = part_named(name, {name: rank for rank, name in enumerate(record.classes)})
+        return Run._of(record.of_class(rank))
+
+    def _column(self, values: Floats | None) -> Floats:
+        column = np.full(len(self), np.nan) if values is None else values.view()
+        column.flags.writeable = False
+        return column
+
+    @property
+    def arrival(self) -> Floats:
+        """When each customer arrived."""
+        return self._column(self._record.arrival)
+
+    @property
+    def start(self) -> Floats:
+        """When each first received service, or NaN."""
+        return self._column(self._record.start)
+
+    @property
+    def departure(self) -> Floats:
+        """When each left, served or not. NaN for one who never got in or is still there."""
+        return self._column(self._record.departure)
+
+    @cached_property
+    def outcome(self) -> NDArray[np.str_]:
+        """For each: "served", still "present", "blocked" at the door, "abandoned" the line,
+        "displaced" by somebody more urgent, or "unknown" in a record with no departures."""
+        return np.array(OUTCOMES)[self._record.outcome]
+
+    @property
+    def servers(self) -> float:
+        """The number of servers."""
+        return self._record.servers
+
+    @property
+    def since(self) -> float:
+        """When the record begins."""
+        return self._record.since
+
+    @property
+    def until(self) -> float:
+        """When the record ends."""
+        return self._record.until
+
+    @property
+    def interarrival_times(self) -> Floats:
+        """The gaps between successive arrivals: one fewer than there are customers."""
+        return np.diff(self._record.arrival)
+
+    @property
+    def service_times(self) -> Floats:
+        """The service time of each served customer, in order of arrival."""
+        record = self._record
+        if record.service is None:
+            raise Undetermined(
+                "service_times is not determined: the record has neither durations nor both "
+                "start and departure times"
+            )
+        if record.departure is None:
+            return record.service[~np.isnan(record.service)]
+        return record.service[record.served]
+
+    @property
+    def response_times(self) -> Floats:
+        """The time from arrival to departure of each served customer, in order of arrival."""
+        self._require("response_time")
+        return self._record.of_served(self._record.leave - self._record.arrival)
+
+    @property
+    def waiting_times(self) -> Floats:
+        """The response time less the service time of each served customer, in order of arrival."""
+        self._require("waiting_time")
+        return Ledger(self._record, np.array([self.since, self.until])).finished_waits[1]
+
+    def _require(self, name: str) -> None:
+        if reason := why_undetermined(self._record, name):
+            raise Undetermined(f"{name} is not determined: {reason}")
+
+    def _window(self, start: float | None, stop: float | None) -> tuple[float, float]:
+        start = self.since if start is None else _checks.number("start", start)
+        stop = self.until if stop is None else _checks.number("stop", stop)
+        if stop < start:
+            raise InvalidInput(f"start is {start:g}: it cannot come after the stop, {stop:g}")
+        if start < self.since:
+            raise InvalidInput(f"start is {start:g}, but the record begins at {self.since:g}")
+        if self._record.is_cut and stop > self.until + ROUNDING * abs(self.until):
+            raise InvalidInput(
+                f"stop is {stop:g}, but the record ends at {self.until:g}. Choose an earlier "
+                "stop, or make a longer run"
+            )
+        return start, stop
+
+    def path(self, start: float | None = None, stop: float | None = None) -> tuple[Floats, Any]:
+        """N(t) as two arrays: the times at which it changes, with both ends of the window, and
+        the number present from each of those times on."""
+        self._require("in_system")
+        record = self._record
+        times, levels = step_function(record.arrival, record.leave, *self._window(start, stop))
+        return times, levels.astype(int)
+
+    def measures(self, start: float | None = None, stop: float | None = None) -> Measures:
+        """The facts of the record from `start` to `stop`; of all of it by default.
+
+        An event at `stop` counts. One at `start` does not, unless the record begins there.
+        """
+        return measure_window(self._record, *self._window(start, stop))
+
+    def estimate(
+        self, name: str, confidence: float = 0.95, warmup: float | str = "auto"
+    ) -> Estimate:
+        """The steady-state value of the measure `name`, with an interval from 20 batch means.
+
+        It leaves out the first `warmup` units of time ("auto" finds where the run settles) and
+        the drain after the last arrival. It warns if the run is too short or has no steady state.
+        """
+        estimate = SteadyState(self._record, warmup).estimate(name, confidence)
+        if estimate.caution:
+            warnings.warn(estimate.caution, EstimateWarning, stacklevel=2)
+        return estimate
+
+    def _columns(self, rows: slice) -> dict[str, Any]:
+        record = self._record
+        columns: dict[str, Any] = {
+            name: self._column(getattr(record, name))[rows]
+            for name in ("arrival", "start", "departure", "service")
+        }
+        columns["outcome"] = np.array(OUTCOMES)[record.outcome[rows]]
+        if record.rank is not None:
+            columns["class"] = np.array(record.classes)[record.rank[rows]]
+        return columns
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The record as a pandas table. `service` is the work brought, done or not."""
+        import pandas as pd
+
+        return pd.DataFrame(self._columns(slice(None)))
+
+    def _table(self) -> Table:
+        columns = self._columns(slice(ROWS_SHOWN))
+        more = len(self) - ROWS_SHOWN
+        return Table(
+            list(columns),
+            zip(*columns.values(), strict=True),
+            title=(
+                f"{len(self):,} customer{'' if len(self) == 1 else 's'} from "
+                f"t = {rounded(self.since)} to {rounded(self.until)}"
+            ),
+            notes=[f"and {more:,} more; to_frame() gives them all"] if more > 0 else [],
+        )

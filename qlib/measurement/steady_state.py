@@ -1,0 +1,92 @@
+"""From one long record to an estimate of the steady state: drop the warm-up, then batch."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import stats
+
+from qlib import _checks
+from qlib._checks import Floats
+from qlib.errors import InvalidInput, Undetermined
+from qlib.measurement.ledger import RATIOS, Ledger, why_undetermined
+from qlib.measurement.record import Record
+from qlib.measurement.window import WHY_EMPTY
+from qlib.statistics.batches import batch_sums, lag_one_correlation, ratio_interval
+from qlib.statistics.estimate import Estimate
+from qlib.statistics.warmup import settling_point
+
+SLICES = 200
+BATCHES = 20
+
+MOST_CORRELATION = 0.3
+"""Slices more correlated than this are not much longer than the queue's memory. A batch of ten
+of them is then too short to be independent of the next, and the interval covers too rarely."""
+
+FEWEST_CUSTOMERS = 200
+
+
+class SteadyState:
+    """The part of a record that lies after the warm-up and before the final drain."""
+
+    def __init__(self, record: Record, warmup: float | str = "auto") -> None:
+        self._record = record
+        self.start, self.stop = record.since, min(record.until, record.open_until)
+        if isinstance(warmup, str):
+            _checks.one_of("warmup, if it is not a time,", warmup, ["auto"])
+            whole = self._sliced()
+            self.start = float(whole.edges[settling_point(self._state(whole))])
+        elif _checks.non_negative("warmup", warmup) < self.stop - self.start:
+            self.start += warmup
+        else:
+            raise InvalidInput(
+                f"warmup is {warmup}, but arrivals end after {self.stop - self.start:.6g}: it is "
+                "a length of time, and must leave some of the run. Shorten it, or run for longer"
+            )
+        self._ledger = self._sliced()
+
+    def _sliced(self) -> Ledger:
+        return Ledger(self._record, np.linspace(self.start, self.stop, SLICES + 1))
+
+    def _state(self, ledger: Ledger) -> Floats:
+        """The best sign that the record has of how congested each slice was."""
+        if self._record.departure is not None:
+            return ledger.job_time
+        return ledger.arrivals if self._record.start is None else ledger.line_time
+
+    def estimate(self, name: str, confidence: float) -> Estimate:
+        _checks.one_of("the measure", name, RATIOS)
+        confidence = _checks.fraction("confidence", confidence)
+        if reason := why_undetermined(self._record, name):
+            raise Undetermined(f"{name} is not determined: {reason}")
+        tops, bottoms = (batch_sums(totals, BATCHES) for totals in self._ledger.ratio(name))
+        if not bottoms.any():
+            raise Undetermined(f"{name} is not determined: {WHY_EMPTY[RATIOS[name][1]]}")
+        estimate = ratio_interval(tops, bottoms, confidence)
+        low, high = max(estimate.low, 0.0), estimate.high
+        if name.startswith("p_"):
+            # Batches that all saw nothing have no spread, yet prove nothing. Never claim more
+            # than the same count would show if customers were independent.
+            trials = stats.binomtest(int(tops.sum()), int(bottoms.sum()))
+            least, most = map(float, trials.proportion_ci(confidence))
+            low, high = min(low, least), max(high, most)
+        if name.startswith("p_") or name == "utilization":
+            high = min(high, max(1.0, estimate.mean))
+        return replace(estimate, low=low, high=high, caution=self._caution(tops))
+
+    def _caution(self, tops: Floats) -> str:
+        if self._record.why_unsteady:
+            return f"{self._record.why_unsteady}. This number describes only this run"
+        longer = "Use a run at least ten times as long"
+        if (customers := self._ledger.arrivals.sum()) < FEWEST_CUSTOMERS:
+            return f"the run is too short: {customers:.0f} arrivals follow the warm-up. {longer}"
+        if lag_one_correlation(self._state(self._ledger)) > MOST_CORRELATION:
+            return (
+                "the run is too short for its load: the queue changes so slowly that the interval "
+                f"is likely to be too narrow. {longer}"
+            )
+        if 0 < (seen := np.count_nonzero(tops)) < BATCHES / 2:
+            return (
+                f"the run is too short for so rare an event: only {seen} of {BATCHES} batches "
+                f"saw it. {longer}"
+            )
+        return ""
