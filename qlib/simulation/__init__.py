@@ -1,0 +1,1 @@
+"""Playing a model out, one customer at a time. Import simulate and Engine from qlib."""

@@ -1,0 +1,87 @@
+"""Who comes to a queue and what they bring, drawn before anybody is served.
+
+The event engine and the fast paths both start from here, and so see the same customers.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qlib._checks import ROUNDING, Floats
+from qlib.errors import InvalidInput, TooLarge
+from qlib.model import CustomerClass, Queue
+from qlib.randomness.arrivals import arrival_times
+from qlib.randomness.distribution import Distribution
+from qlib.randomness.streams import Streams, take
+
+MAX_CUSTOMERS = 50_000_000
+
+
+class Customers(NamedTuple):
+    """Columns in order of arrival. `rank` and `patience` are None where the queue has none."""
+
+    arrival: Floats
+    service: Floats
+    rank: NDArray[np.intp] | None
+    patience: Floats | None
+
+
+def check_size(customers: float, cause: str) -> None:
+    if customers > MAX_CUSTOMERS:
+        raise TooLarge(
+            f"{cause}, but one run holds at most {MAX_CUSTOMERS:,} customers. Make several "
+            "shorter runs with different seeds, and average them"
+        )
+
+
+def ran_out(name: str, times: Distribution) -> InvalidInput:
+    return InvalidInput(
+        f"{name} is {times!r}, which ends before the arrivals do. Give one value for each "
+        "customer, stop the run sooner, or use Empirical to draw from the values at random"
+    )
+
+
+def draw_customers(queue: Queue, count: int | None, until: float, streams: Streams) -> Customers:
+    """The first `count` customers of an open queue, or all who arrive by `until`."""
+    kinds = queue._classes
+    times = [_arrivals(kind, count, until, streams) for kind in kinds]
+    arrival, rank = times[0], None
+    if queue._has_classes:
+        merged = np.concatenate(times)
+        first = np.argsort(merged, kind="stable")[:count]
+        arrival, rank = merged[first], np.repeat(range(len(kinds)), list(map(len, times)))[first]
+
+    def column(field: str) -> Floats:
+        if rank is None:
+            return _drawn(kinds[0], field, len(arrival), streams)
+        values = np.empty(len(arrival))
+        for i, kind in enumerate(kinds):
+            values[rank == i] = _drawn(kind, field, int(np.sum(rank == i)), streams)
+        return values
+
+    patience = None if queue.patience is None else column("patience")
+    return Customers(arrival, column("service"), rank, patience)
+
+
+def _arrivals(kind: CustomerClass, count: int | None, until: float, streams: Streams) -> Floats:
+    blocks = arrival_times(kind.arrivals, streams("arrivals", kind.name), until)
+    if count is not None:
+        return take(blocks, count)
+    horizon, kept, total = until * (1 + ROUNDING), [np.empty(0)], 0
+    for block in blocks:
+        kept.append(block[: np.searchsorted(block, horizon, side="right")])
+        total += len(block)
+        if len(kept[-1]) < len(block):
+            break
+        check_size(total, f"until is {until:g}")
+    return np.minimum(np.concatenate(kept), until) if until < math.inf else np.concatenate(kept)
+
+
+def _drawn(kind: CustomerClass, field: str, count: int, streams: Streams) -> Floats:
+    times = getattr(kind, field)
+    values = take(times._blocks(streams(field, kind.name)), count)
+    if len(values) < count:
+        raise ran_out(field, times)
+    return values

@@ -1,0 +1,139 @@
+"""A clock and a list of things that are going to happen: all that a simulation needs."""
+
+import math
+import sys
+from collections.abc import Callable
+from heapq import heappop, heappush
+from itertools import count
+from typing import Any
+
+from qlib import _checks
+from qlib._checks import ROUNDING
+from qlib.errors import InvalidInput
+
+
+class Event:
+    """A call of `action(*arguments)` that is due at `time`. `Engine.schedule` makes one."""
+
+    __slots__ = ("_cancelled", "action", "arguments", "time")
+
+    def __init__(self, time: float, action: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+        self.time, self.action, self.arguments = time, action, arguments
+        self._cancelled = False
+
+    def __repr__(self) -> str:
+        name = getattr(self.action, "__name__", "action")
+        return f"{name}({', '.join(map(repr, self.arguments))}) at t = {self.time:.6g}"
+
+
+class Engine:
+    """Carries out scheduled calls in order of time, moving its clock `now` to each.
+
+    At equal times the lower `priority` goes first, and then whichever was scheduled first.
+    Times that differ only by rounding are equal.
+
+    >>> engine = Engine()
+    >>> late = engine.schedule(5, print, "never")
+    >>> engine.schedule(2, engine.cancel, late).time
+    2.0
+    >>> _ = engine.schedule(3, lambda: print("it is", engine.now))
+    >>> engine.run(until=10)
+    it is 3.0
+    >>> engine.now
+    10.0
+    """
+
+    def __init__(self) -> None:
+        self.now = 0.0
+        self._heap: list[tuple[float, int, int, Event]] = []
+        self._order = count()
+
+    def schedule(
+        self, delay: float, action: Callable[..., Any], *arguments: Any, priority: int = 0
+    ) -> Event:
+        """Arrange for `action(*arguments)` to be called `delay` from now."""
+        return self.schedule_at(self.now + delay, action, *arguments, priority=priority)
+
+    def schedule_at(
+        self, time: float, action: Callable[..., Any], *arguments: Any, priority: int = 0
+    ) -> Event:
+        """Arrange for `action(*arguments)` to be called when the clock reads `time`."""
+        if not self.now * (1 + ROUNDING) < time < math.inf:
+            if not self.now * (1 - ROUNDING) <= time < math.inf:
+                raise InvalidInput(
+                    f"an event is scheduled for t = {time:g} while the clock reads {self.now:g}: "
+                    "its time must be finite and not in the past. Check the delay"
+                )
+            time = self.now
+        if not callable(action):
+            raise InvalidInput(
+                f"action is {action!r}: it must be a function. Pass the function itself, as in "
+                "schedule(2, depart, customer), and not the result of calling it"
+            )
+        event = Event(time, action, arguments)
+        heappush(self._heap, (time, priority, next(self._order), event))
+        return event
+
+    def cancel(self, event: Event) -> None:
+        """Call an event off. Cancelling one that has happened, or twice, does nothing."""
+        event._cancelled = True  # it stays in the heap, and is thrown away on reaching the top
+
+    def pending(self) -> list[Event]:
+        """The events still to come, in the order in which they are due."""
+        return [event for *_, event in sorted(self._heap) if not event._cancelled]
+
+    def peek(self) -> float:
+        """The time of the next event, or infinity if there is none."""
+        heap = self._heap
+        while heap and heap[0][3]._cancelled:
+            heappop(heap)
+        return heap[0][0] if heap else math.inf
+
+    def step(self) -> Event | None:
+        """Carry out the next event and return it, or return None if there is none."""
+        return None if self.peek() == math.inf else self._carry_out_next()
+
+    def run(self, until: float | None = None, stop: Callable[[], bool] | None = None) -> None:
+        """Carry out events until there are none, the time `until`, or `stop()` turns true.
+
+        An event at exactly `until` happens, and the clock ends there unless `stop` came first.
+        """
+        if until is not None and _checks.number("until", until) < self.now * (1 - ROUNDING):
+            raise InvalidInput(
+                f"until is {until:g}, but the clock already reads {self.now:g}: it is a time, "
+                "not a duration. To go on for that long, use until=engine.now + ..."
+            )
+        end = math.inf if until is None else float(until)
+        while not (stop and stop()) and not self._run_some(end, 1 if stop else 10_000):
+            pass
+
+    def _run_some(self, until: float, events: int) -> bool:
+        """Carry out at most so many events, and say whether none is left before `until`."""
+        horizon = min(until * (1 + ROUNDING), sys.float_info.max)
+        for _ in range(events):
+            if self.peek() > horizon:
+                if until < math.inf:
+                    self.now = until
+                return True
+            self._carry_out_next()
+        return False
+
+    def _carry_out_next(self) -> Event:
+        heap = self._heap
+        entry = heappop(heap)
+        time = entry[0]
+        if time > self.now:
+            self.now = time
+            same_instant = time * (1 + ROUNDING)
+            if heap and heap[0][0] <= same_instant:
+                # Give all the events of this instant one time, so that priority orders them.
+                ties = [entry]
+                while heap and heap[0][0] <= same_instant:
+                    ties.append(heappop(heap))
+                for _, priority, order, event in ties:
+                    if not event._cancelled:
+                        heappush(heap, (time, priority, order, event))
+                entry = heappop(heap)
+        event = entry[3]
+        event.action(*event.arguments)
+        return event

@@ -1,0 +1,43 @@
+"""The front door of simulation."""
+
+import math
+
+from qlib import _checks
+from qlib.errors import InvalidInput
+from qlib.measurement.run import Run
+from qlib.model import Queue
+from qlib.randomness.families import Replay
+from qlib.randomness.streams import Seed, Streams
+from qlib.simulation.customers import check_size
+from qlib.simulation.queues import simulate_queue
+
+
+def simulate(
+    model: Queue, *, customers: int | None = None, until: float | None = None, seed: Seed = None
+) -> Run:
+    """Play the model out from empty at time 0, and record what happens to each customer.
+
+    `customers=n` offers n arrivals, blocked ones included, and runs until all have left.
+    `until=t` stops the clock at t, with whoever is there still present. Arrivals that are a
+    `Replay` end by themselves, and need neither.
+
+    One `seed` gives the same customers under every discipline and number of servers.
+
+    >>> from qlib import Deterministic, Queue
+    >>> run = simulate(Queue(Deterministic(2), Deterministic(3)), customers=3)
+    >>> run.arrival.tolist(), run.departure.tolist()
+    ([2.0, 4.0, 6.0], [5.0, 8.0, 11.0])
+    """
+    if not isinstance(model, Queue):
+        raise InvalidInput(f"model is {model!r}: it must be a Queue")
+    ends_by_itself = all(isinstance(kind.arrivals, Replay) for kind in model._classes)
+    if (customers is None) == (until is None) and not (until is None and ends_by_itself):
+        raise InvalidInput(
+            f"customers is {customers} and until is {until}: give exactly one of them to say when "
+            "the run ends, such as customers=10_000 or until=480"
+        )
+    if customers is not None:
+        customers = _checks.whole("customers", customers)
+        check_size(customers, f"customers is {customers:,}")
+    horizon = math.inf if until is None else _checks.non_negative("until", until)
+    return Run._of(simulate_queue(model, customers, horizon, Streams(seed)))
