@@ -1,0 +1,58 @@
+"""Describe a system once, then get the same measures by theory, simulation and measurement.
+
+>>> shop = Queue(arrivals=Exponential(rate=5), service=Exponential(mean=1 / 6))
+>>> solve(shop).response_time
+1.0
+>>> 1.0 in simulate(shop, customers=100_000, seed=1).estimate("response_time")
+True
+
+Pictures are in `qlib.plot`, which is loaded only when asked for.
+"""
+
+from qlib.comparison import compare
+from qlib.errors import QueueingError
+from qlib.measurement.measures import Measures
+from qlib.measurement.run import Run
+from qlib.model import Queue
+from qlib.randomness import (
+    Deterministic,
+    Distribution,
+    Empirical,
+    Erlang,
+    Exponential,
+    Gamma,
+    HyperExponential,
+    LogNormal,
+    Pareto,
+    Replay,
+    Uniform,
+)
+from qlib.simulation.engine import Engine
+from qlib.simulation.simulate import simulate
+from qlib.statistics import Estimate
+from qlib.tables import Table
+from qlib.theory.solve import solve
+
+__all__ = [
+    "Deterministic",
+    "Distribution",
+    "Empirical",
+    "Engine",
+    "Erlang",
+    "Estimate",
+    "Exponential",
+    "Gamma",
+    "HyperExponential",
+    "LogNormal",
+    "Measures",
+    "Pareto",
+    "Queue",
+    "QueueingError",
+    "Replay",
+    "Run",
+    "Table",
+    "Uniform",
+    "compare",
+    "simulate",
+    "solve",
+]

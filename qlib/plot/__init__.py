@@ -1,0 +1,22 @@
+"""Pictures. Each function draws on `ax`, or on a new figure when that is left out.
+
+For your own lines, `ax.plot(x, y, **plot.THEORY)` gives the course's look for theory, and
+`SIMULATION` and `MEASUREMENT` give theirs. `COLOURS` lists the colours for anything else.
+"""
+
+from qlib.plot.results import estimates, occupancy
+from qlib.plot.runs import running_mean, sample_path, timeline
+from qlib.plot.style import COLOURS, MEASUREMENT, SIMULATION, THEORY, use_style
+
+__all__ = [
+    "COLOURS",
+    "MEASUREMENT",
+    "SIMULATION",
+    "THEORY",
+    "estimates",
+    "occupancy",
+    "running_mean",
+    "sample_path",
+    "timeline",
+    "use_style",
+]

@@ -1,0 +1,93 @@
+"""Pictures of one run: what happened, and when."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from qlib import _checks
+from qlib._checks import Floats
+from qlib.errors import Undetermined
+from qlib.measurement.run import Run
+from qlib.plot.style import GREY, LOOKS, THEORY, axes_or_new, whole_ticks, with_unit
+
+MOST_POINTS = 2_000
+"""More points than this cannot be told apart on a screen, and only slow the drawing."""
+
+
+def _colour(run: Run) -> str:
+    return LOOKS[run._record.source]["color"]
+
+
+def sample_path(
+    run: Run,
+    *,
+    start: float | None = None,
+    stop: float | None = None,
+    unit: str = "",
+    ax: Axes | None = None,
+) -> None:
+    """N(t), the number present, against time in `unit`."""
+    times, levels = run.path(start, stop)
+    ax = axes_or_new(ax)
+    if len(times) > MOST_POINTS:  # keep the peak and the trough of each stretch
+        firsts = np.linspace(0, len(times), MOST_POINTS // 2, endpoint=False).astype(int)
+        ends = np.minimum.reduceat(levels, firsts), np.maximum.reduceat(levels, firsts)
+        levels = np.append(np.column_stack(ends), levels[-1])
+        times = np.append(np.repeat(times[firsts], 2), times[-1])
+    ax.fill_between(times, levels, step="post", color=_colour(run), alpha=0.2, linewidth=0)
+    ax.step(times, levels, where="post", color=_colour(run), linewidth=1.2)
+    ax.set(xlabel=with_unit("Time", unit), ylabel="Number present")
+    ax.set_ylim(0, max(levels.max(), 1) * 1.08)
+    ax.margins(x=0)
+    whole_ticks(ax.yaxis)
+
+
+def running_mean(
+    run: Run, *, theory: float | None = None, unit: str = "", ax: Axes | None = None
+) -> None:
+    """The mean response time of the first n customers against n, with the `theory` as a line."""
+    responses = run.response_times
+    if not len(responses):
+        raise Undetermined("nobody completed service, so there is no mean. Use a longer run")
+    ax = axes_or_new(ax)
+    counts = np.unique(np.geomspace(1, len(responses), MOST_POINTS // 2).round().astype(int))
+    means = np.cumsum(responses)[counts - 1] / counts
+    ax.plot(counts, means, color=_colour(run), label=run._record.source)
+    if theory is not None:
+        ax.axhline(theory, **THEORY, label="theory")
+    ax.set(xscale="log", xlabel="Customers so far", ylabel=with_unit("Mean response time", unit))
+    ax.set_ylim(bottom=0)
+    ax.xaxis.set_major_formatter("{x:,.0f}")
+    ax.minorticks_off()
+    ax.legend(loc="lower right")
+
+
+def timeline(run: Run, *, first: int = 20, unit: str = "", ax: Axes | None = None) -> None:
+    """A row for each of the `first` customers: a thin line while waiting, a bar while served.
+
+    A cross marks one who left unserved. Under processor sharing the bar is the whole stay.
+    """
+    run._require("p_abandon")  # the measure that needs both starts and departures
+    record = run._record.only(np.arange(len(run)) < _checks.whole("first", first))
+    ax = axes_or_new(ax)
+    rows, leave = np.arange(1, len(record.arrival) + 1), np.minimum(record.leave, run.until)
+    ax.hlines(rows, record.arrival, leave, color=GREY, linewidth=1.5, label="waiting", zorder=1)
+    ax.plot(record.arrival, rows, linestyle="none", marker="|", color=GREY)
+    owner, begin, end = (record.spells or (rows - 1, record.line_exit, leave))[:3]
+    begin, end = np.minimum(begin, run.until), np.minimum(end, run.until)
+    bars(ax, rows[owner], begin, end, facecolor=_colour(run), label="in service")
+    if (lost := ~record.served & np.isfinite(record.leave)).any():
+        ax.plot(leave[lost], rows[lost], "kx", label="left unserved")
+    ax.set(xlabel=with_unit("Time", unit), ylabel="Customer", ylim=(len(rows) + 0.7, 0.3))
+    whole_ticks(ax.yaxis, 10)
+    ax.legend(loc="upper right")
+
+
+def bars(ax: Axes, rows: Any, begin: Floats, end: Floats, **look: Any) -> None:
+    """Horizontal bars as one collection, which draws far faster than a rectangle each."""
+    x = np.column_stack([begin, begin, end, end])
+    y = np.asarray(rows)[:, None] + 0.32 * np.array([-1, 1, 1, -1])
+    ax.add_collection(PolyCollection(list(np.stack([x, y], axis=-1)), linewidth=0, **look))
+    ax.autoscale_view()

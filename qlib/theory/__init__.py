@@ -1,0 +1,1 @@
+"""Exact answers from formulas. Import them from qlib."""

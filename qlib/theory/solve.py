@@ -1,0 +1,25 @@
+"""The front door of theory: recognize a model, and apply the formula that is exact for it."""
+
+from qlib.errors import InvalidInput, NoFormula, NoSteadyState
+from qlib.measurement.measures import Measures
+from qlib.model import Queue
+from qlib.theory.mm1 import mm1
+
+
+def solve(model: Queue) -> Measures:
+    """The exact steady state of the model, or a refusal that says why there is none to give.
+
+    >>> from qlib import Exponential, Queue
+    >>> solve(Queue(Exponential(rate=5), Exponential(rate=6))).response_time
+    1.0
+    """
+    if not isinstance(model, Queue):
+        raise InvalidInput(f"model is {model!r}: it must be a Queue")
+    if reason := model._why_unsteady():
+        raise NoSteadyState(
+            f"{reason}. Add a server, set a capacity, or simulate() to watch it grow"
+        )
+    is_plain = not model._has_classes and model == Queue(model.arrivals, model.service)
+    if is_plain and model.arrivals._memoryless and model.service._memoryless:
+        return mm1(1 / model.arrivals.mean, 1 / model.service.mean)
+    raise NoFormula(f"qlib has no exact formula for {model!r}. Use simulate()")
