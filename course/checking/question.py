@@ -1,0 +1,71 @@
+"""What every kind of question shares: how an answer is judged against the key."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, NamedTuple
+
+from course.checking.verdict import NOT_ATTEMPTED, RIGHT, WRONG, Verdict
+
+
+class Mistake(NamedTuple):
+    """An answer that a known misconception leads to, and what to say to whoever gives it."""
+
+    answer: Any
+    message: str
+
+
+class Unusable(Exception):
+    """An answer cannot be held against the key at all. The verdict says why."""
+
+    def __init__(self, message: str, status: str = WRONG) -> None:
+        self.verdict = Verdict(status, message)
+
+
+def is_blank(answer: Any) -> bool:
+    if isinstance(answer, list | tuple):
+        return bool(answer) and all(map(is_blank, answer))
+    return answer is None or answer is Ellipsis or (isinstance(answer, str) and not answer.strip())
+
+
+@dataclass(frozen=True, eq=False)
+class Question(ABC):
+    """`right` is the right answer, in the form that a student gives it.
+
+    `hints` go from a nudge to a method. `moral` is said to whoever gets it right. None of these,
+    and no mistake's message, may give the answer away.
+    """
+
+    id: str
+    right: Any
+    _: KW_ONLY
+    hints: Sequence[str]
+    mistakes: Sequence[Mistake] = ()
+    moral: str = ""
+
+    @abstractmethod
+    def read(self, answer: Any) -> Any:
+        """The answer in the form that `fault` compares. Raises Unusable if there is none."""
+
+    @abstractmethod
+    def fault(self, given: Any, wanted: Any) -> str | None:
+        """How one reading falls short of another, or None if they agree."""
+
+    def read_key(self, answer: Any) -> Any:
+        """Like `read`, for the right answer and the mistakes."""
+        return self.read(answer)
+
+    def judge(self, answer: Any) -> Verdict:
+        if is_blank(answer):
+            return Verdict(NOT_ATTEMPTED, "Put your answer in place of the dots, and run its cell.")
+        try:
+            given = self.read(answer)
+        except Unusable as problem:
+            return problem.verdict
+        fault = self.fault(given, self.read_key(self.right))
+        if fault is None:
+            return Verdict(RIGHT, self.moral)
+        for mistake in self.mistakes:
+            if self.fault(given, self.read_key(mistake.answer)) is None:
+                return Verdict(WRONG, mistake.message)
+        return Verdict(WRONG, f'{fault} For a nudge, run hint("{self.id}").'.lstrip())

@@ -1,0 +1,89 @@
+"""Questions whose answer is a value: numbers, or a choice among options."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from course.checking.question import Question, Unusable
+from qlib import Estimate
+
+
+def as_numbers(value: Any, subject: str) -> np.ndarray:
+    """`value` as an array of floats. `subject` opens the complaint, as in "Your answer is"."""
+    if isinstance(value, Estimate):
+        raise Unusable(f"{subject} an Estimate, where a number is wanted. Use its .mean.")
+    try:
+        if np.asarray(value).dtype.kind in "USc":
+            raise TypeError
+        if any(item is None or item is Ellipsis for item in np.asarray(value).ravel().tolist()):
+            raise Unusable(f"{subject} only partly filled in.")
+        return np.array(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        kind = "text" if isinstance(value, str) else f"of type {type(value).__name__}"
+        raise Unusable(f"{subject} {kind}, and cannot be read as numbers.") from None
+
+
+def amount(shape: tuple[int, ...]) -> str:
+    if len(shape) > 1:
+        return f"a table of {' by '.join(map(str, shape))} numbers"
+    return f"a list of {shape[0]} number{'' if shape == (1,) else 's'}" if shape else "one number"
+
+
+def agree(given: np.ndarray, wanted: np.ndarray, rel: float, floor: float) -> np.ndarray:
+    return np.isclose(given, wanted, rtol=rel, atol=floor, equal_nan=True)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Number(Question):
+    """A number, or a list or table of them, within the relative error `rel` or within `floor`.
+
+    The default accepts three significant digits. Use rel=0 for a count.
+    """
+
+    rel: float = 0.0051
+    floor: float = 1e-12
+
+    def read(self, answer: Any) -> np.ndarray:
+        given, wanted = as_numbers(answer, "Your answer is"), np.shape(self.right)
+        if given.size == 1 and not wanted:
+            return given.reshape(())
+        if given.shape != wanted:
+            raise Unusable(f"Your answer is {amount(given.shape)}. Give {amount(wanted)}.")
+        return given
+
+    def fault(self, given: np.ndarray, wanted: np.ndarray) -> str | None:
+        good = agree(given, wanted, self.rel, self.floor)
+        if good.all():
+            return None
+        if self.rel and agree(given, wanted, 4 * self.rel, self.floor).all():
+            return "That is close. Carry more digits through your working, and round at the end."
+        if self.rel and np.all(wanted <= 1) and agree(given / 100, wanted, self.rel, 0).all():
+            return "That looks like a percentage. Give it as a fraction of 1."
+        if good.ndim == 1 and good.any():
+            places = ", ".join(str(i + 1) for i in np.flatnonzero(~good)[:8])
+            return f"Some entries are right. Counting from 1, look again at: {places}."
+        return "That is not the value."
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Choice(Question):
+    """One of `options` as text, in any letter case. If `right` is a set, all that apply."""
+
+    options: Sequence[str]
+
+    def read(self, answer: Any) -> frozenset[str]:
+        is_several = isinstance(answer, list | tuple | set | frozenset)
+        names = frozenset(str(x).strip().casefold() for x in (answer if is_several else [answer]))
+        options = ", ".join(f'"{option}"' for option in self.options)
+        if not names <= {option.casefold() for option in self.options}:
+            raise Unusable(f"{answer!r} is not among the options, which are {options}.")
+        if isinstance(self.right, str) and len(names) != 1:
+            raise Unusable(f"Give just one of {options}.")
+        return names
+
+    def fault(self, given: frozenset[str], wanted: frozenset[str]) -> str | None:
+        if given == wanted:
+            return None
+        return "Those belong, but so does at least one more." if set() < given < wanted else ""

@@ -1,0 +1,10 @@
+"""The answer keys: one module for each sheet, named as its question ids begin.
+
+Each module lists its `QUESTIONS`. They are made from the kinds imported here.
+"""
+
+from course.checking.functions import Function, Sampler
+from course.checking.question import Mistake
+from course.checking.values import Choice, Number
+
+__all__ = ["Choice", "Function", "Mistake", "Number", "Sampler"]

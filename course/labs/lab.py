@@ -1,0 +1,204 @@
+"""A lab: a drawing function, the controls that feed it, and the picture that it makes."""
+
+import base64
+import html
+import inspect
+import warnings
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+from IPython import get_ipython
+from IPython.display import display
+
+from course.errors import CourseError
+from course.labs.canvas import Canvas, Panels
+from course.labs.controls import Control, button
+from course.tracebacks import describe_failure
+from qlib.errors import EstimateWarning, QueueingError
+
+FIRST_SEED = 1
+
+Draw = Callable[..., str | None]
+Presets = Mapping[str, Mapping[str, Any]]
+
+
+class Lab:
+    """What `@lab` makes of a drawing function. `set(name=value)` moves its controls from code."""
+
+    def __init__(
+        self, draw: Draw, controls: Mapping[str, Control], presets: Presets, canvas: Canvas
+    ) -> None:
+        self._draw, self._controls, self._presets = draw, dict(controls), dict(presets)
+        self._canvas = canvas
+        self._takes_seed = "seed" in inspect.signature(draw).parameters and "seed" not in controls
+        self._seed, self._is_setting = FIRST_SEED, False
+        self._refusal = ""
+        self._check_signature()
+        for values in presets.values():
+            self._check_values(values)
+
+        self._widgets = {name: control.widget() for name, control in controls.items()}
+        for name, widget in self._widgets.items():
+            widget.observe(partial(self._on_change, controls[name]), names="value")
+        width, height = canvas.pixels
+        self._image = widgets.Image(format="png", width=width, height=height)
+        self._image.layout = widgets.Layout(max_width="100%", height="auto", margin="0")
+        self._caption = widgets.HTML(layout={"min_height": "3.2em", "max_width": f"{width}px"})
+        self._buttons = [button("Reset", self._apply, "Back to the first setting")]
+        if self._takes_seed:
+            self._buttons.append(button("New sample", self._new_sample, "Other random numbers"))
+        self._view = self._arrange()
+        self._redraw(keep_layout=False)
+
+    def _arrange(self) -> widgets.Widget:
+        row = {"flex_flow": "row wrap", "align_items": "center", "max_width": "900px"}
+        buttons: list[widgets.Widget] = list(self._buttons)
+        if self._presets:
+            buttons.append(widgets.Label("Presets:", layout={"margin": "0 4px 0 18px"}))
+            buttons += [button(name, partial(self._apply, name)) for name in self._presets]
+        views = [self._controls[name].view(widget) for name, widget in self._widgets.items()]
+        parts = [widgets.HBox(views, layout=row), widgets.HBox(buttons, layout=row)]
+        view = widgets.VBox([*parts, self._image, self._caption])
+        view.add_class("course-lab")
+        return view
+
+    def _check_signature(self) -> None:
+        panels = self._canvas.wipe(keep_layout=False)
+        names = [*self._controls, *["seed"] * self._takes_seed]
+        try:
+            inspect.signature(self._draw).bind(*panels, **dict.fromkeys(names))
+        except TypeError as error:
+            raise CourseError(
+                f"{self._draw.__name__} does not fit its lab ({error}). It must take "
+                f"{len(panels)} axes first, and then these by name: {', '.join(names)}"
+            ) from None
+
+    def _check_values(self, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            if name == "seed" and self._takes_seed:
+                continue
+            if name not in self._controls:
+                raise CourseError(f"there is no control {name!r}: use {', '.join(self._controls)}")
+            if not self._controls[name].allows(value):
+                raise CourseError(
+                    f"{name} cannot be {value!r}: the control takes values such as "
+                    f"{self._controls[name].extremes()!r}"
+                )
+
+    def set(self, **values: Any) -> None:
+        """Move some controls, and draw once."""
+        self._check_values(values)
+        self._is_setting = True
+        try:
+            if self._takes_seed:
+                self._seed = values.pop("seed", self._seed)
+            for name, value in values.items():
+                self._widgets[name].value = self._controls[name].to_widget(value)
+        finally:
+            self._is_setting = False
+        self._redraw(keep_layout=False)
+
+    def _apply(self, preset: str | None = None) -> None:
+        """A preset starts from the first setting, so that it always gives the same picture."""
+        self._seed = FIRST_SEED
+        values = {name: control.value for name, control in self._controls.items()}
+        self.set(**values | dict(self._presets[preset] if preset else {}))
+
+    def _new_sample(self) -> None:
+        self._seed += 1
+        self._redraw(keep_layout=True)
+
+    def _on_change(self, control: Control, _: Any) -> None:
+        # No queue of stale values builds up: the browser sends a widget's next value only once
+        # the kernel has dealt with the last, and keeps only the newest meanwhile.
+        if not self._is_setting:
+            self._redraw(keep_layout=control.keeps_layout)
+
+    def _values(self) -> dict[str, Any]:
+        values = {
+            name: self._controls[name].from_widget(widget.value)
+            for name, widget in self._widgets.items()
+        }
+        return values | ({"seed": self._seed} if self._takes_seed else {})
+
+    def _redraw(self, *, keep_layout: bool) -> None:
+        panels = self._canvas.wipe(keep_layout=keep_layout)
+        caption, self._refusal = None, ""
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", EstimateWarning)
+                try:
+                    caption = self._draw(*panels, **self._values())
+                except QueueingError as refusal:
+                    # Whatever was drawn before the refusal belongs to this setting, and stays.
+                    self._refusal = str(refusal)
+                    self._canvas.cross_out_empty_panels()
+                self._image.value = self._canvas.png()
+        except (Exception, KeyboardInterrupt) as error:
+            # In a browser an exception from a control goes unseen to a log, so say it here too.
+            self._canvas.wipe(keep_layout=False)
+            self._canvas.cross_out_empty_panels()
+            self._image.value = self._canvas.png()
+            self._say(None, [f"The lab's code {describe_failure(error, self._draw)}"])
+            raise
+        alerts = [self._refusal, *(str(warning.message) for warning in caught)]
+        self._say(caption, list(dict.fromkeys(filter(None, alerts))))
+
+    def _say(self, caption: Any, alerts: list[str]) -> None:
+        bar = "border-left:4px solid #d55e00;padding-left:8px"
+        lines = [("", caption)] if isinstance(caption, str) else []
+        lines += [(bar, f"{alert.rstrip('.')}.") for alert in alerts]
+        self._caption.value = "".join(
+            '<div class="tex2jax_ignore mathjax_ignore" '
+            f'style="line-height:1.5;font-size:14px;white-space:pre-wrap;{style}">'
+            f"{html.escape(line)}</div>"
+            for style, line in lines
+        )
+
+    def __repr__(self) -> str:
+        return f"Lab {self._draw.__name__}: run this cell in Jupyter to use its controls"
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        # Where widgets cannot be shown, as in a saved notebook, the picture stands in for them.
+        return self._view._repr_mimebundle_(**options) | {
+            "image/png": base64.b64encode(self._image.value).decode(),
+            "text/plain": repr(self),
+        }
+
+
+def lab(
+    *,
+    panels: Panels = 1,
+    height: float = 3.6,
+    projection: str | None = None,
+    presets: Presets | None = None,
+    **controls: Control,
+) -> Callable[[Draw], Lab]:
+    """Turn a drawing function into a picture with controls, and show it.
+
+    The function takes one matplotlib axes for each panel, and then each control's value by name.
+    If it takes `seed`, the lab has a "New sample" button. Text that it returns is shown under the
+    picture, and so is the reason when qlib refuses a setting.
+
+    panels: a number side by side, (rows, columns), or a mosaic such as "AB;CC", whose axes are
+        passed in alphabetical order.
+    height: of the picture in inches. It is 9 wide.
+    projection: "3d" for axes in three dimensions.
+    presets: buttons by name, each with the values that differ from the first setting.
+    """
+    for name, control in controls.items():
+        if not isinstance(control, Control):
+            raise CourseError(
+                f"{name} is {control!r}: a lab's controls are made by slider, stepper, choice, "
+                "toggle or text"
+            )
+
+    def make(draw: Draw) -> Lab:
+        made = Lab(draw, controls, presets or {}, Canvas(panels, height, projection))
+        if get_ipython() is not None:
+            display(made)
+        return made
+
+    return make
