@@ -1,0 +1,1 @@
+"""For authors: running notebooks, tidying them and making the sheets."""

@@ -1,0 +1,47 @@
+"""The `qcourse` command."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from course.commands import build, listing, start
+from course.errors import CourseError
+
+# Each module has register(commands), which adds its parser and sets `run` on it. It imports
+# anything heavy inside `run`, so that the others start quickly.
+COMMANDS = (start, listing, build)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="qcourse",
+        description="A course on queueing theory and simulation. With no command, it starts.",
+    )
+    parser.add_argument("--version", action="version", version=version("queueing-course"))
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in COMMANDS:
+        command.register(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        words.insert(0, "start")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows pipe may have no λ
+    arguments = _parser().parse_args(words)
+    try:
+        return arguments.run(arguments) or 0
+    except KeyboardInterrupt:
+        return 130
+    except ValueError as error:
+        from qlib.errors import QueueingError
+
+        if not isinstance(error, CourseError | QueueingError):
+            raise
+        print(f"qcourse: {str(error).rstrip('.')}.", file=sys.stderr)
+        return 1
