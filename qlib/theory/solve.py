@@ -3,7 +3,7 @@
 from qlib.errors import InvalidInput, NoFormula, NoSteadyState
 from qlib.measurement.measures import Measures
 from qlib.model import Queue
-from qlib.theory.mm1 import mm1
+from qlib.theory.birth_death import solve_birth_death
 
 
 def solve(model: Queue) -> Measures:
@@ -19,7 +19,6 @@ def solve(model: Queue) -> Measures:
         raise NoSteadyState(
             f"{reason}. Add a server, set a capacity, or simulate() to watch it grow"
         )
-    is_plain = not model._has_classes and model == Queue(model.arrivals, model.service)
-    if is_plain and model.arrivals._memoryless and model.service._memoryless:
-        return mm1(1 / model.arrivals.mean, 1 / model.service.mean)
+    if measures := solve_birth_death(model):
+        return measures
     raise NoFormula(f"qlib has no exact formula for {model!r}. Use simulate()")
