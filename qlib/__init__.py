@@ -31,6 +31,7 @@ from qlib.simulation.engine import Engine
 from qlib.simulation.simulate import simulate
 from qlib.statistics import Estimate
 from qlib.tables import Table
+from qlib.theory.erlang import erlang_b, erlang_c
 from qlib.theory.solve import solve
 
 __all__ = [
@@ -53,6 +54,8 @@ __all__ = [
     "Table",
     "Uniform",
     "compare",
+    "erlang_b",
+    "erlang_c",
     "simulate",
     "solve",
 ]
