@@ -1,5 +1,6 @@
 """Random numbers, and the distributions and processes made from them."""
 
+from qlib.randomness.congruential import Congruential, LaggedAdditive, randu
 from qlib.randomness.distribution import Distribution
 from qlib.randomness.families import (
     Deterministic,
@@ -15,6 +16,7 @@ from qlib.randomness.families import (
 )
 
 __all__ = [
+    "Congruential",
     "Deterministic",
     "Distribution",
     "Empirical",
@@ -22,8 +24,10 @@ __all__ = [
     "Exponential",
     "Gamma",
     "HyperExponential",
+    "LaggedAdditive",
     "LogNormal",
     "Pareto",
     "Replay",
     "Uniform",
+    "randu",
 ]
