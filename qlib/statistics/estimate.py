@@ -1,10 +1,15 @@
-"""A number with its confidence interval."""
+"""A number with its confidence interval, and the intervals for a mean of independent values."""
 
 import math
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
 
+from numpy.typing import ArrayLike
 from scipy import special
 
+from qlib import _checks
+from qlib._checks import Floats
+from qlib.errors import EstimateWarning, InvalidInput
 from qlib.tables import rounded
 
 
@@ -12,6 +17,7 @@ from qlib.tables import rounded
 class Estimate:
     """A `mean`, and an interval from `low` to `high` that should cover the truth with the stated
     `confidence`. `caution` says why not to trust the interval, and is empty when nothing does.
+    `count` is the number of independent values behind it, where it was made from a list of them.
 
     >>> estimate = Estimate(mean=5.0312, low=4.82, high=5.2424, confidence=0.95)
     >>> estimate
@@ -25,6 +31,7 @@ class Estimate:
     high: float
     confidence: float
     caution: str = ""
+    count: int | None = None
 
     @property
     def half_width(self) -> float:
@@ -54,3 +61,61 @@ class Estimate:
 def t_quantile(confidence: float, degrees: int) -> float:
     """How many standard errors a two-sided t interval reaches each way."""
     return float(special.stdtrit(degrees, (1 + confidence) / 2))
+
+
+def centred(mean: float, reach: float, confidence: float, count: int) -> Estimate:
+    """The estimate mean ± reach."""
+    return Estimate(float(mean), float(mean - reach), float(mean + reach), confidence, count=count)
+
+
+def cautioned(estimate: Estimate, caution: str) -> Estimate:
+    """Attach a caution, and warn whoever called the public function that calls this."""
+    warnings.warn(caution, EstimateWarning, stacklevel=3)
+    return replace(estimate, caution=caution)
+
+
+def at_least(least: int, values: ArrayLike) -> Floats:
+    """`values` as a flat array, if there are enough of them for an interval."""
+    x = _checks.numbers("values", values)
+    if len(x) < least:
+        raise InvalidInput(
+            f"values has length {len(x)}: this interval needs at least {least}. Collect more"
+        )
+    return x
+
+
+def t_interval(values: ArrayLike, confidence: float = 0.95) -> Estimate:
+    """The mean of n independent `values`, with the interval  mean ± t s / √n.
+
+    s is the sample standard deviation, and t comes from Student's distribution with n - 1 degrees
+    of freedom. The interval is exact for normal values. For skewed ones it covers too rarely
+    until n is large.
+
+    The values must be independent, as the results of `replicate` are. The times of successive
+    customers are not: give those to `batch_means`.
+
+    >>> t_interval([4.1, 5.3, 4.8, 5.9, 4.4])
+    4.90 ± 0.89 (95% confidence)
+    """
+    x, confidence = at_least(2, values), _checks.fraction("confidence", confidence)
+    n = len(x)
+    reach = t_quantile(confidence, n - 1) * x.std(ddof=1) / math.sqrt(n)
+    return centred(x.mean(), reach, confidence, n)
+
+
+def normal_interval(
+    values: ArrayLike, confidence: float = 0.95, *, std: float | None = None
+) -> Estimate:
+    """The mean of n independent `values`, with the interval  mean ± z σ / √n.
+
+    z comes from the normal distribution, and σ is `std`, the true standard deviation of one value.
+    Without it the sample's own stands in, which is safe only for large n: prefer `t_interval`.
+
+    >>> normal_interval([4.1, 5.3, 4.8, 5.8], std=1)
+    5.00 ± 0.98 (95% confidence)
+    """
+    x = at_least(2 if std is None else 1, values)
+    confidence = _checks.fraction("confidence", confidence)
+    sigma = x.std(ddof=1) if std is None else _checks.non_negative("std", std)
+    reach = special.ndtri((1 + confidence) / 2) * sigma / math.sqrt(len(x))
+    return centred(x.mean(), reach, confidence, len(x))
