@@ -29,7 +29,7 @@ from qlib.randomness import (
 )
 from qlib.simulation.engine import Engine
 from qlib.simulation.simulate import simulate
-from qlib.statistics import Estimate
+from qlib.statistics import Estimate, replicate
 from qlib.tables import Table
 from qlib.theory.erlang import erlang_b, erlang_c
 from qlib.theory.solve import solve
@@ -56,6 +56,7 @@ __all__ = [
     "compare",
     "erlang_b",
     "erlang_c",
+    "replicate",
     "simulate",
     "solve",
 ]

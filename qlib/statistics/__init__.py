@@ -1,6 +1,7 @@
 """Saying how sure we are of what a simulation or a log shows."""
 
-from qlib.statistics.estimate import Estimate
+from qlib.statistics.batches import batch_means
+from qlib.statistics.estimate import Estimate, normal_interval, t_interval
 from qlib.statistics.hypotheses import (
     Finding,
     autocorrelation_test,
@@ -8,14 +9,25 @@ from qlib.statistics.hypotheses import (
     ks_test,
     runs_test,
 )
-from qlib.statistics.warmup import mser
+from qlib.statistics.replications import replicate, replicate_until
+from qlib.statistics.variance_reduction import antithetic, common_random_numbers, control_variates
+from qlib.statistics.warmup import mser, welch_curve
 
 __all__ = [
     "Estimate",
     "Finding",
+    "antithetic",
     "autocorrelation_test",
+    "batch_means",
     "chi_squared_test",
+    "common_random_numbers",
+    "control_variates",
     "ks_test",
     "mser",
+    "normal_interval",
+    "replicate",
+    "replicate_until",
     "runs_test",
+    "t_interval",
+    "welch_curve",
 ]
