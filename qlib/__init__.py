@@ -27,6 +27,7 @@ from qlib.randomness import (
     Replay,
     Uniform,
 )
+from qlib.randomness.poisson import VaryingPoisson
 from qlib.simulation.engine import Engine
 from qlib.simulation.simulate import simulate
 from qlib.statistics import Estimate, replicate
@@ -53,6 +54,7 @@ __all__ = [
     "Run",
     "Table",
     "Uniform",
+    "VaryingPoisson",
     "compare",
     "erlang_b",
     "erlang_c",
