@@ -29,7 +29,7 @@ def record_from_columns(
     if services is not None:
         _in_order("zero", np.zeros_like(services), "service", services)
         if starts is None and departures is not None:
-            starts = _starts_from(departures, services)
+            starts = _starts_from(arrivals, departures, services)
         elif departures is None and starts is not None:
             departures = starts + services
     if starts is not None:
@@ -79,14 +79,15 @@ def _column(name: str, values: ArrayLike | None, length: int) -> Floats | None:
     return column
 
 
-def _starts_from(departures: Floats, services: Floats) -> Floats:
+def _starts_from(arrivals: Floats, departures: Floats, services: Floats) -> Floats:
     missing = np.flatnonzero(np.isnan(services) & ~np.isnan(departures))
     if missing.size:
         raise InvalidInput(
             f"service[{missing[0]}] is missing, though that customer left. Fill it in, or give "
             "start times, where a gap means that the customer gave up"
         )
-    return departures - services
+    starts = departures - services
+    return np.where(np.abs(starts - arrivals) <= ROUNDING * np.abs(departures), arrivals, starts)
 
 
 def _in_order(early_name: str, early: Floats, late_name: str, late: Floats) -> Floats:

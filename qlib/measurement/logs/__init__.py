@@ -1,0 +1,1 @@
+"""Reading a log as people really keep one. Import read_log from qlib."""
