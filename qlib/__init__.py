@@ -11,6 +11,7 @@ Pictures are in `qlib.plot`, which is loaded only when asked for.
 
 from qlib.comparison import compare
 from qlib.errors import QueueingError
+from qlib.measurement.logs.reader import read_log
 from qlib.measurement.measures import Measures
 from qlib.measurement.run import Run
 from qlib.model import Queue
@@ -58,6 +59,7 @@ __all__ = [
     "compare",
     "erlang_b",
     "erlang_c",
+    "read_log",
     "replicate",
     "simulate",
     "solve",
