@@ -1,6 +1,8 @@
 """Descriptions of systems. They check themselves when made, and then never change."""
 
 import math
+import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
@@ -9,7 +11,7 @@ from qlib import _checks
 from qlib.errors import InvalidInput
 from qlib.randomness.arrivals import ArrivalProcess
 from qlib.randomness.distribution import Distribution, as_distribution
-from qlib.randomness.families import Replay
+from qlib.randomness.families import Deterministic, Erlang, Exponential, Replay
 
 DISCIPLINES = ("fcfs", "lcfs", "lcfs-pr", "random", "ps", "sjf", "srpt", "priority", "priority-pr")
 
@@ -87,6 +89,36 @@ class Queue:
         if self.patience is not None:
             keep("patience", self._by_class("patience"))
         self._check_combination()
+
+    @classmethod
+    def kendall(
+        cls,
+        notation: str,
+        *,
+        arrival_rate: float,
+        service_rate: float,
+        patience: Any = None,
+        discipline: str = "fcfs",
+    ) -> "Queue":
+        """The queue that Kendall's notation names: arrivals/service/servers/capacity/population.
+
+        The first two fields are M (exponential), D (constant) or E2, E3, ... (Erlang). The rest
+        are whole numbers, or ∞ or inf; the last two are infinite if left out or empty. With a
+        population, `arrival_rate` is that of one idle source.
+
+        >>> Queue.kendall("M/M/2/10", arrival_rate=5, service_rate=6)
+        Queue(arrivals=Exponential(rate=5), service=Exponential(rate=6), servers=2, capacity=10)
+        """
+        gaps, work, servers, capacity, population = _kendall_fields(notation)
+        return cls(
+            _kendall_times("arrivals", gaps, _checks.positive("arrival_rate", arrival_rate)),
+            _kendall_times("service", work, _checks.positive("service_rate", service_rate)),
+            _kendall_count("servers", servers) or math.inf,
+            _kendall_count("capacity", capacity),
+            _kendall_count("population", population),
+            patience,
+            discipline,
+        )
 
     def _by_class(self, field: str) -> Any:
         """The checked value of a field that may be one distribution or a dict of them."""
@@ -174,6 +206,51 @@ class Queue:
     def __repr__(self) -> str:
         given = (f for f in fields(self) if getattr(self, f.name) != f.default)
         return f"Queue({', '.join(f'{f.name}={getattr(self, f.name)!r}' for f in given)})"
+
+
+def _kendall_fields(notation: Any) -> list[str]:
+    text = unicodedata.normalize("NFKC", notation) if isinstance(notation, str) else ""  # E₂ to E2
+    parts = [part.strip() for part in text.split("/")]
+    if not 3 <= len(parts) <= 5 or not all(parts[:3]):
+        raise InvalidInput(
+            f"the notation is {notation!r}: it must be arrivals/service/servers, and then "
+            "/capacity and /population if they are limited. Try 'M/M/2', 'M/D/1/5' or 'M/M/1//10'"
+        )
+    if "+" in text:
+        raise InvalidInput(
+            f"the notation is {notation!r}: the part after + needs a mean, which the notation "
+            "cannot give. Leave it out, and give the patience apart: patience=Exponential(mean=2)"
+        )
+    return [*parts, "", ""][:5]
+
+
+def _kendall_times(name: str, field: str, rate: float) -> Distribution:
+    if field.upper() == "M":
+        return Exponential(rate=rate)
+    if field.upper() == "D":
+        return Deterministic(1 / rate)
+    if stages := re.fullmatch("E_?([1-9][0-9]{0,14})", field.upper()):
+        return Erlang(stages=int(stages[1]), mean=1 / rate)
+    if field.upper() in ("G", "GI"):
+        raise InvalidInput(
+            f"the {name} field is {field!r}, which stands for any distribution, so a rate does "
+            f"not say which. Name one yourself, as in Queue(..., {name}=Uniform(1, 3))"
+        )
+    raise InvalidInput(
+        f"the {name} field is {field!r}: it must be M, D, or E with a number of stages, as in E2. "
+        "For any other distribution, use Queue(arrivals, service)"
+    )
+
+
+def _kendall_count(name: str, field: str) -> int | None:
+    if field.lower() in ("", "∞", "inf", "infinity"):
+        return None
+    if not re.fullmatch("[1-9][0-9]{0,14}", field):
+        raise InvalidInput(
+            f"the {name} field is {field!r}: it must be a whole number, 1 or more, or ∞ or inf. "
+            "Write numbers in place of letters, as in 'M/M/2/10'"
+        )
+    return int(field)
 
 
 def checked_capacity(capacity: Any, servers: float) -> int | None:
