@@ -1,10 +1,15 @@
 """Erlang's two formulas. `load` is λ/μ: the number of servers that the work would keep busy."""
 
+import math
+
 from qlib import _checks
 from qlib.errors import NoSteadyState, TooLarge
 from qlib.model import why_overloaded
 
 MAX_SERVERS = 10_000_000
+
+NEGLIGIBLE = 1e-300
+"""A probability below this is given as 0. Not far below it, floats begin to lose digits."""
 
 
 def erlang_b(*, servers: int, load: float) -> float:
@@ -21,6 +26,8 @@ def erlang_b(*, servers: int, load: float) -> float:
     lost = 1.0
     for m in range(1, servers + 1):
         lost = load * lost / (m + load * lost)
+        if lost < NEGLIGIBLE:
+            return 0.0
     return lost
 
 
@@ -39,9 +46,37 @@ def erlang_c(*, servers: int, load: float) -> float:
     return servers * lost / (servers - load + load * lost)
 
 
+def fewest_servers(
+    *, arrival_rate: float, service_rate: float, service_level: float, within: float
+) -> int:
+    """The least m at which a share `service_level` of arrivals wait no longer than `within`.
+
+    The queue is M/M/m, first come first served, where P(wait > t) = C·exp(-(mμ - λ)t) and C is
+    `erlang_c`. With `within=0` the target is the share who do not wait at all.
+
+    >>> fewest_servers(arrival_rate=100 / 30, service_rate=1 / 3, service_level=0.8, within=0.33)
+    14
+    """
+    service_rate = _checks.positive("service_rate", service_rate)
+    load = _checks.positive("arrival_rate", arrival_rate) / service_rate
+    allowed = 1 - _checks.fraction("service_level", service_level)
+    within = _checks.non_negative("within", within)
+    _check_size("the load", load)
+    m = math.floor(load)
+    lost = erlang_b(servers=m, load=load)
+    while True:
+        m += 1
+        lost = load * lost / (m + load * lost)
+        delayed = m * lost / (m - load + load * lost)
+        late = delayed * math.exp(-(m - load) * service_rate * within)
+        if late <= allowed * (1 + _checks.ROUNDING) and not why_overloaded(load, m):
+            return m
+
+
 def _check_size(name: str, servers: float) -> None:
     if servers > MAX_SERVERS:
         raise TooLarge(
             f"{name} is {servers:,.0f}, but Erlang's formulas are worked out for at most "
-            f"{MAX_SERVERS:,} servers. Check that the rates are in the same unit of time"
+            f"{MAX_SERVERS:,} servers. Check that the rates are in the same unit of time, or "
+            "use servers=math.inf"
         )
