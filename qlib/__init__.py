@@ -33,7 +33,7 @@ from qlib.simulation.engine import Engine
 from qlib.simulation.simulate import simulate
 from qlib.statistics import Estimate, replicate
 from qlib.tables import Table
-from qlib.theory.erlang import erlang_b, erlang_c
+from qlib.theory.erlang import erlang_b, erlang_c, fewest_servers
 from qlib.theory.solve import solve
 
 __all__ = [
@@ -59,6 +59,7 @@ __all__ = [
     "compare",
     "erlang_b",
     "erlang_c",
+    "fewest_servers",
     "read_log",
     "replicate",
     "simulate",
