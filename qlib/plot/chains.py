@@ -1,0 +1,228 @@
+"""State diagrams of Markov chains.
+
+Places are complex numbers, scaled so that the nearest two states are 1 apart. All the arrows
+go into one collection, which draws far faster than an artist for each.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgb
+from numpy.typing import ArrayLike, NDArray
+
+from qlib import _checks
+from qlib.errors import InvalidInput, TooLarge
+from qlib.markov import DTMC
+from qlib.markov.chain import Chain
+from qlib.plot.style import BLACK, SKY, axes_or_new, literal
+from qlib.tables import rounded
+
+Points = NDArray[np.complexfloating]
+Labels = Mapping[tuple[Any, Any], str] | Callable[[Any, Any], str | None]
+
+LONGEST_LADDER, LARGEST_RING, MOST_PLACED = 9, 12, 30
+RADIUS = 0.25
+DOTS = -1
+"""Stands for the states that a ladder leaves out."""
+
+
+def state_diagram(
+    chain: Chain,
+    *,
+    labels: Labels | None = None,
+    shade: ArrayLike | None = None,
+    up_to: int | None = None,
+    positions: Mapping[Any, tuple[float, float]] | None = None,
+    ax: Axes | None = None,
+) -> None:
+    """A circle for each state, and an arrow with its rate or probability for each move.
+
+    A chain that moves only between neighbours is drawn as a ladder, with dots for its middle if
+    it has more than 9 states. Any other is drawn as a ring, of up to 12. A ring with more than
+    about 15 arrows needs a large figure.
+
+    labels: text in place of the arrows' numbers, as a dict such as {(0, 1): "λ"} or a function
+        of the two states, such as `lambda i, j: "λ" if j > i else f"{i}μ"`. An arrow that is
+        left out, or given None, keeps its number.
+    shade: a probability for each state, which is written in it and sets its depth of colour.
+    up_to: end a ladder with dots after this many steps up, as for a chain with no top state.
+    positions: a place (x, y) for each of up to 30 states, by name, in place of ladder or ring.
+    """
+    if not isinstance(chain, Chain):
+        raise InvalidInput(
+            f"chain is of type {type(chain).__name__}: make a DTMC, CTMC or BirthDeath first"
+        )
+    shares = None if shade is None else _checks.amounts("shade", shade)
+    if shares is not None and len(shares) != len(chain):
+        raise InvalidInput(
+            f"shade has {len(shares)} numbers: give one for each of the {len(chain):,} states"
+        )
+    is_ladder = positions is None and bool(np.all(abs(np.subtract(*chain._moves.nonzero())) == 1))
+    if up_to is not None and not is_ladder:
+        raise InvalidInput(f"up_to is {up_to!r}, but only a ladder can be cut short: leave it out")
+    shown = _rungs(len(chain), up_to) if is_ladder else list(range(len(chain)))
+    places = np.arange(len(shown)) + 0j if is_ladder else _places(chain, positions)
+    names = ["" if i == DOTS else _name(chain.states[i]) for i in shown]
+    longest = max(map(len, names))
+    width = float(np.clip(0.075 * longest, RADIUS, 0.33))  # long names get ovals
+
+    arrows = _arrows(chain, shown, labels)
+    curves = [_curve(a, b, places, arrows, width, is_ladder) for a, b in arrows]
+    if is_ladder:
+        spots = np.array([c[len(c) // 2] + 0.13j * np.sign(c[len(c) // 2].imag) for c in curves])
+    else:
+        spots = _clear_spots(curves)
+        for k, (a, b) in enumerate(arrows):
+            if a == b:  # a loop is too small to be written over
+                tip = curves[k][len(curves[k]) // 2]
+                way = _unit(tip - places[a])
+                spots[k] = tip + (0.05 + 0.045 * len(arrows[a, b])) * way.real + 0.15j * way.imag
+    turn = np.exp(2j * np.pi * np.linspace(0, 1, 48))
+    outlines = places[:, None] + width * turn.real + 1j * RADIUS * turn.imag
+
+    ax = axes_or_new(ax)
+    scale = _frame(ax, np.concatenate([outlines.ravel(), *curves, spots]))
+    size = float(np.clip(0.19 * scale, 8.5, 13))
+    head = np.array([0, -1 + 0.36j, -1 - 0.36j]) * min(9 / scale, 0.14)
+    heads = [c[-1] + head * _unit(c[-1] - c[-5]) for c in curves]
+    ax.add_collection(LineCollection([_xy(c[:-1]) for c in curves], colors="0.25", linewidths=1.3))
+    ax.add_collection(PolyCollection([_xy(h) for h in heads], facecolors="0.25"))
+
+    def write(place: complex, words: str, size: float, **look: Any) -> None:
+        ax.text(place.real, place.imag, words, size=size, ha="center", va="center", **look)
+
+    backing = None if is_ladder else {"facecolor": "white", "edgecolor": "none", "pad": 1}
+    for spot, words in zip(spots, arrows.values(), strict=True):
+        write(spot, words, size, bbox=backing)
+    name_size = min(size + 1, 3 * width * scale / max(longest, 1))
+    for i, place, name in zip(shown, places, names, strict=True):
+        if i == DOTS:
+            write(place, "···", size + 5)
+        elif shares is None:
+            write(place, name, name_size)
+        else:
+            write(place + 0.085j, name, name_size)
+            write(place - 0.105j, f"{shares[i]:.2f}", min(size - 1, 0.15 * scale))
+    depths = np.zeros(len(chain)) if shares is None else shares / (shares.max() or 1)
+    real = np.array(shown) != DOTS
+    fills = 1 - np.outer(depths[shown][real], 1 - np.array(to_rgb(SKY)))
+    circles = [_xy(outline) for outline in outlines[real]]
+    ax.add_collection(PolyCollection(circles, facecolors=fills, edgecolors=BLACK, linewidths=1.5))
+
+
+def _name(state: Any) -> str:
+    return literal(",".join(map(str, state)) if isinstance(state, tuple) else state)
+
+
+def _xy(points: Points) -> NDArray[np.float64]:
+    return np.column_stack([points.real, points.imag])
+
+
+def _unit(z: Any) -> Any:
+    return z / abs(z)
+
+
+def _rungs(states: int, up_to: int | None) -> list[int]:
+    if up_to is None:
+        is_short = states <= LONGEST_LADDER
+        return list(range(states)) if is_short else [*range(5), DOTS, states - 2, states - 1]
+    last = min(_checks.whole("up_to", up_to), states - 1)
+    if last > MOST_PLACED:
+        raise TooLarge(f"up_to is {up_to}: a diagram has room for {MOST_PLACED} at most")
+    return [*range(last + 1), *[DOTS] * (last < states - 1)]
+
+
+def _places(chain: Chain, positions: Mapping[Any, tuple[float, float]] | None) -> Points:
+    n = len(chain)
+    if n > (LARGEST_RING if positions is None else MOST_PLACED):
+        raise TooLarge(
+            f"the chain has {n:,} states: a diagram has room for {LARGEST_RING}, or for "
+            f"{MOST_PLACED} if you give their positions. Draw a smaller chain of the same kind"
+        )
+    if positions is None:
+        ring = np.exp(1j * np.pi * (0.5 + (1 - 2 * np.arange(n)) / n))  # clockwise from top left
+        places = 1.5 * ring.real + 1j * ring.imag
+    else:
+        try:
+            places = np.array([complex(*positions[state]) for state in chain.states])
+        except (LookupError, TypeError):
+            raise InvalidInput(f"positions is {positions!r}: give each state an (x, y)") from None
+    gaps = abs(places[:, None] - places)[np.triu_indices(n, 1)]
+    if not (np.isfinite(places).all() and gaps.all()):
+        raise InvalidInput(f"positions is {positions!r}: give each state a place of its own")
+    room = max(1.3, 1.15 * (chain._moves.nnz / n) ** 0.5) if positions is None else 1
+    return room * places / (gaps.min() if n > 1 else 1)
+
+
+def _arrows(chain: Chain, shown: list[int], labels: Labels | None) -> dict[tuple[int, int], str]:
+    """The text of each arrow, by the places in `shown` of its two ends."""
+    place = {i: a for a, i in enumerate(shown)}
+    near = sorted({j for i in shown if i != DOTS for j in (i - 1, i, i + 1) if 0 <= j < len(chain)})
+    weights = (chain._matrix if isinstance(chain, DTMC) else chain._moves)[near][:, near].toarray()
+    arrows = {}
+    for row, column in zip(*weights.nonzero(), strict=True):
+        i, j = near[row], near[column]
+        if i in place or j in place:
+            ends = chain.states[i], chain.states[j]
+            words = labels(*ends) if callable(labels) else (labels or {}).get(ends)
+            a, b = (place[k if k in place else DOTS] for k in (i, j))
+            arrows[a, b] = rounded(weights[row, column], 3) if words is None else literal(words)
+    return arrows
+
+
+def _curve(a: int, b: int, places: Points, arrows: Any, width: float, is_ladder: bool) -> Points:
+    """The line of the arrow from a to b, from the edge of one state to the edge of the other."""
+    t, start, end = np.linspace(0, 1, 161), places[a], places[b]
+    if a == b:
+        # A loop points away from the state's other arrows, and upwards if that is as good.
+        ways = 1j * np.exp(2j * np.pi * np.arange(8) / 8)
+        others = [places[i + j - a] - start for i, j in arrows if i != j and a in (i, j)]
+        crowding = [max((-abs(way - _unit(z)) for z in others), default=0) for way in ways]
+        way = 1j if is_ladder else ways[np.argmin(np.round(crowding, 6))]
+        reach = abs(width * way.real + 1j * RADIUS * way.imag) + 0.09
+        line = start + way * (reach - 0.15 * np.exp(-2j * np.pi * t))
+    else:
+        line = start + t * (end - start)
+        is_blocked = (abs(line[:, None] - np.delete(places, [a, b])) < width + 0.08).any()
+        if is_ladder or is_blocked or (b, a) in arrows:
+            length = abs(end - start)
+            bulge = 0.12 + 0.17 * length if is_blocked else 0.2 if is_ladder else 0.16
+            line = line + 4j * bulge * t * (1 - t) * (end - start) / length
+    for centre in (start, end):
+        offset = line - centre
+        line = line[np.hypot(offset.real / width, offset.imag / RADIUS) > 1.03]
+    return line
+
+
+def _clear_spots(curves: list[Points]) -> Points:
+    """A point on each curve for its label: near the middle, but clear of the others."""
+    along = np.array([0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18])
+    spots: list[complex] = []
+    for k, curve in enumerate(curves):
+        tries = curve[(along * len(curve)).astype(int), None]
+        lines = np.concatenate([[np.inf], *(c[::3] for c in curves[:k] + curves[k + 1 :])])
+        from_lines = abs(tries - lines).min(axis=1)
+        apart = tries - np.array([np.inf, *spots])
+        from_labels = np.maximum(abs(apart.real) / 2.5, abs(apart.imag)).min(axis=1)  # text is wide
+        clearance = np.minimum(from_lines / 0.17, 1) + 2 * np.minimum(from_labels / 0.26, 1)
+        spots.append(tries[clearance.argmax(), 0])
+    return np.array(spots, dtype=complex)
+
+
+def _frame(ax: Axes, points: Points) -> float:
+    """Fit the axes round the points, and return about how many printer's points make a unit."""
+    spec, figure = ax.get_subplotspec(), ax.figure
+    # The layout is settled only when the figure is drawn, so go by the share of it on offer.
+    box = spec.get_position(figure) if spec else ax.get_position()  # type: ignore[arg-type]
+    room = np.array(box.size) * figure.bbox.size / figure.dpi * 72 * (1.2 if spec else 1)
+    low, high = _xy(points).min(axis=0) - 0.13, _xy(points).max(axis=0) + 0.13
+    scale = min(*(room / (high - low)), 120)
+    middle, half = (low + high) / 2, room / scale / 2
+    ax.set_xlim(middle[0] - half[0], middle[0] + half[0])
+    ax.set_ylim(middle[1] - half[1], middle[1] + half[1])
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+    return float(scale)
