@@ -11,6 +11,7 @@ Pictures are in `qlib.plot`, which is loaded only when asked for.
 
 from qlib.comparison import compare
 from qlib.errors import QueueingError
+from qlib.markov import CTMC, DTMC, BirthDeath
 from qlib.measurement.logs.reader import read_log
 from qlib.measurement.measures import Measures
 from qlib.measurement.run import Run
@@ -37,6 +38,9 @@ from qlib.theory.erlang import erlang_b, erlang_c, fewest_servers
 from qlib.theory.solve import solve
 
 __all__ = [
+    "CTMC",
+    "DTMC",
+    "BirthDeath",
     "Deterministic",
     "Distribution",
     "Empirical",

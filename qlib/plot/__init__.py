@@ -4,6 +4,7 @@ For your own lines, `ax.plot(x, y, **plot.THEORY)` gives the course's look for t
 `SIMULATION` and `MEASUREMENT` give theirs. `COLOURS` lists the colours for anything else.
 """
 
+from qlib.plot.chains import state_diagram
 from qlib.plot.results import estimates, occupancy
 from qlib.plot.runs import running_mean, sample_path, timeline
 from qlib.plot.style import COLOURS, MEASUREMENT, SIMULATION, THEORY, use_style
@@ -17,6 +18,7 @@ __all__ = [
     "occupancy",
     "running_mean",
     "sample_path",
+    "state_diagram",
     "timeline",
     "use_style",
 ]
