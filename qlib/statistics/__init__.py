@@ -9,6 +9,7 @@ from qlib.statistics.hypotheses import (
     ks_test,
     runs_test,
 )
+from qlib.statistics.poisson_check import poisson_check
 from qlib.statistics.replications import replicate, replicate_until
 from qlib.statistics.variance_reduction import antithetic, common_random_numbers, control_variates
 from qlib.statistics.warmup import mser, welch_curve
@@ -25,6 +26,7 @@ __all__ = [
     "ks_test",
     "mser",
     "normal_interval",
+    "poisson_check",
     "replicate",
     "replicate_until",
     "runs_test",
