@@ -1,5 +1,6 @@
 """Theory beside simulation or measurement, with a verdict on whether they agree."""
 
+import math
 from typing import NamedTuple
 
 from qlib import _checks
@@ -11,7 +12,8 @@ from qlib.model import Queue
 from qlib.randomness.streams import Seed
 from qlib.simulation.simulate import simulate
 from qlib.statistics.estimate import Estimate
-from qlib.tables import ShownAsTable, Table
+from qlib.tables import ShownAsTable, Table, rounded
+from qlib.theory.approximations import Approximation
 from qlib.theory.solve import solve
 
 CONFIDENCE = 0.99
@@ -25,21 +27,29 @@ class Row(NamedTuple):
     estimate: Estimate
 
     @property
-    def agree(self) -> bool:
-        return self.theory in self.estimate
+    def agree(self) -> bool | None:
+        """Whether the interval covers the theory. None for an infinite mean: no run can test it."""
+        return None if math.isinf(self.theory) else self.theory in self.estimate
+
+    def _cells(self) -> tuple[float, str, str]:
+        if self.agree is None:  # an interval around an infinite mean would say nothing
+            return self.theory, f"{rounded(self.estimate.mean)} so far", "cannot tell"
+        return self.theory, str(self.estimate), "yes" if self.agree else "no"
 
 
 class Comparison(ShownAsTable):
     """What `compare` finds. `agree` is the verdict on all the rows together, and
     `comparison["response_time"]` is one row, with its `theory`, `estimate` and `agree`."""
 
-    def __init__(self, rows: dict[str, Row], title: str, source: str) -> None:
-        self._rows, self._title, self._source = rows, title, source
+    def __init__(
+        self, rows: dict[str, Row], title: str, headings: tuple[str, str], notes: list[str]
+    ) -> None:
+        self._rows, self._title, self._headings, self._notes = rows, title, headings, notes
 
     @property
     def agree(self) -> bool:
-        """Whether every interval covers its theoretical value."""
-        return all(row.agree for row in self._rows.values())
+        """Whether every interval covers its theoretical value, infinite ones aside."""
+        return all(row.agree is not False for row in self._rows.values())
 
     def __getitem__(self, name: str) -> Row:
         return self._rows[_checks.one_of("the row", name, self._rows)]
@@ -47,15 +57,13 @@ class Comparison(ShownAsTable):
     def _table(self) -> Table:
         cautions = dict.fromkeys(row.estimate.caution for row in self._rows.values())
         return Table(
-            ["measure", "theory", self._source, "agree?"],
-            [
-                (name, row.theory, str(row.estimate), "yes" if row.agree else "no")
-                for name, row in self._rows.items()
-            ],
+            ["measure", *self._headings, "agree?"],
+            [(name, *row._cells()) for name, row in self._rows.items()],
             title=self._title,
             notes=[
                 f"The intervals hold at {CONFIDENCE:.0%} for all the rows together, so a right "
                 'model rarely shows a "no".',
+                *self._notes,
                 *(f"Caution: {caution}." for caution in cautions if caution),
             ],
         )
@@ -68,20 +76,21 @@ def compare(
     customers: int | None = None,
     until: float | None = None,
     seed: Seed = None,
+    approximate: bool = False,
 ) -> Comparison:
     """Hold the model's theory against a simulation of it, of 200,000 customers by default.
 
     Give a `run` to hold the theory against that instead: a log, or the simulation of a system
-    that breaks one of the model's assumptions.
+    that breaks one of the model's assumptions. `approximate` is passed on to `solve`.
 
     With k rows, each interval has confidence 1 - 0.01/k (Bonferroni's rule), so that all k
-    together hold at 99%.
+    together hold at 99%. A mean that is infinite in theory is shown, and gets no verdict.
 
     >>> from qlib import Exponential, Queue
     >>> compare(Queue(Exponential(rate=1), Exponential(rate=2)), seed=1).agree
     True
     """
-    theory = solve(model)
+    theory = solve(model, approximate=approximate)
     if run is None:
         if customers is None and until is None:
             customers = DEFAULT_CUSTOMERS
@@ -113,7 +122,29 @@ def compare(
         for label, (name, value, steady) in wanted.items()
     }
     title = f"{theory._title}, against {len(run):,} customers"
-    return Comparison(rows, title, run._record.source)
+    heading = "approximation" if isinstance(theory, Approximation) else "theory"
+    return Comparison(rows, title, (heading, run._record.source), _notes(model, theory, rows))
+
+
+def _notes(model: Queue, theory: Measures, rows: dict[str, Row]) -> list[str]:
+    """What a reader must know before believing the verdicts."""
+    notes = []
+    if isinstance(theory, Approximation):
+        notes.append(
+            'An approximation is not exact, so a long enough run will show a "no". Judge it by '
+            "the size of the gap."
+        )
+    if any(row.agree is None for row in rows.values()):
+        notes.append(
+            "Every run has a finite average, so none can test an infinite mean. Longer runs tend "
+            "to give larger ones."
+        )
+    if isinstance(model, Queue) and any(math.isinf(k.service.variance) for k in model._classes):
+        notes.append(
+            "Caution: the service time has an infinite variance, so the intervals cover less "
+            "often than they claim."
+        )
+    return notes
 
 
 def _comparable(theory: Measures, steady: SteadyState) -> dict[str, float]:

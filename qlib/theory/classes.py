@@ -1,0 +1,81 @@
+"""From the means of each class of customer to the Measures of the whole queue."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qlib.measurement.measures import Entry, Measures
+from qlib.model import Queue
+
+MEANS_ONLY = "qlib has no formula for it in this model. Use simulate()"
+
+Entries = dict[str, Any]
+
+
+def lossless(rate: float, service: float, wait: float, servers: float = 1) -> Entries:
+    """What follows by Little's law from the mean wait, when every arrival is served."""
+    return {
+        "arrival_rate": rate,
+        "throughput": rate,
+        "utilization": rate * service / servers,
+        "in_system": rate * (wait + service),
+        "in_queue": rate * wait,
+        "response_time": wait + service,
+        "waiting_time": wait,
+        "p_block": 0.0,
+        "p_abandon": 0.0,
+    }
+
+
+def by_class(
+    queue: Queue,
+    classes: Sequence[Entries],
+    *,
+    title: str,
+    whole: Mapping[str, Entry] | None = None,
+    notes: Sequence[str] = (),
+) -> Measures:
+    """Measures with a part for each class. `whole` is what is known only of all together.
+
+    Rates and numbers present add up. Times are averaged over those served, and shares over all
+    who arrive.
+    """
+    if not queue._has_classes:
+        entries = {**classes[0], **(whole or {})}
+        return Measures(entries, title=title, otherwise=MEANS_ONLY, notes=notes)
+    parts = {
+        name: Measures(entries, title=f"{title}: {name}", otherwise=MEANS_ONLY, notes=notes)
+        for name, entries in zip(queue.arrivals, classes, strict=True)
+    }
+
+    def total(name: str) -> float:
+        return sum(entries[name] for entries in classes)
+
+    def average(name: str, weight: str) -> Entry:
+        counted = [part for part in parts.values() if part._read(weight)]
+        return lambda: sum(p._read(name) * (p._read(weight) / total(weight)) for p in counted)
+
+    sums = ("arrival_rate", "throughput", "utilization", "in_system", "in_queue")
+    entries = {
+        **{name: total(name) for name in sums},
+        **{name: average(name, "throughput") for name in ("response_time", "waiting_time")},
+        **{name: average(name, "arrival_rate") for name in ("p_wait", "p_block", "p_abandon")},
+        **(whole or {}),
+    }
+    return Measures(entries, title=title, otherwise=MEANS_ONLY, notes=notes, parts=parts)
+
+
+def is_poisson(queue: Queue) -> bool:
+    """Whether every class arrives as a Poisson stream from an unlimited population."""
+    kinds: Any = queue._classes
+    return queue.population is None and all(kind.arrivals._memoryless for kind in kinds)
+
+
+def is_unlimited(queue: Queue) -> bool:
+    """Whether nothing holds the line down: no capacity, no finite population, no giving up."""
+    return (queue.capacity, queue.population, queue.patience) == (None, None, None)
+
+
+def rates_and_services(queue: Queue) -> tuple[list[float], list[Any]]:
+    """The arrival rate and the service distribution of each class, the most urgent first."""
+    kinds: Any = queue._classes
+    return [1 / kind.arrivals.mean for kind in kinds], [kind.service for kind in kinds]
