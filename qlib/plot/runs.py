@@ -15,6 +15,8 @@ from qlib.plot.style import GREY, LOOKS, THEORY, axes_or_new, whole_ticks, with_
 MOST_POINTS = 2_000
 """More points than this cannot be told apart on a screen, and only slow the drawing."""
 
+HALF_BAR = 0.32
+
 
 def _colour(run: Run) -> str:
     return LOOKS[run._record.source]["color"]
@@ -67,7 +69,8 @@ def running_mean(
 def timeline(run: Run, *, first: int = 20, unit: str = "", ax: Axes | None = None) -> None:
     """A row for each of the `first` customers: a thin line while waiting, a bar while served.
 
-    A cross marks one who left unserved. Under processor sharing the bar is the whole stay.
+    A cross marks one who left unserved. Under processor sharing the bar is the whole stay, and is
+    as thick as the customer's share of a server, so that its area is still the work done.
     """
     run._require("p_abandon")  # the measure that needs both starts and departures
     record = run._record.only(np.arange(len(run)) < _checks.whole("first", first))
@@ -77,7 +80,10 @@ def timeline(run: Run, *, first: int = 20, unit: str = "", ax: Axes | None = Non
     ax.plot(record.arrival, rows, linestyle="none", marker="|", color=GREY)
     owner, begin, end = (record.spells or (rows - 1, record.line_exit, leave))[:3]
     begin, end = np.minimum(begin, run.until), np.minimum(end, run.until)
-    bars(ax, rows[owner], begin, end, facecolor=_colour(run), label="in service")
+    if record.spells and record.spells.pace:
+        _shared_bars(ax, rows[owner], begin, end, record.spells.pace, _colour(run))
+    else:
+        bars(ax, rows[owner], begin, end, facecolor=_colour(run), label="in service")
     if (lost := ~record.served & np.isfinite(record.leave)).any():
         ax.plot(leave[lost], rows[lost], "kx", label="left unserved")
     ax.set(xlabel=with_unit("Time", unit), ylabel="Customer", ylim=(len(rows) + 0.7, 0.3))
@@ -85,9 +91,22 @@ def timeline(run: Run, *, first: int = 20, unit: str = "", ax: Axes | None = Non
     ax.legend(loc="upper right")
 
 
+def _shared_bars(
+    ax: Axes, rows: Any, begin: Floats, end: Floats, pace: tuple[Floats, Floats], colour: str
+) -> None:
+    times, work = pace
+    speeds, shapes = np.diff(work) / np.diff(times), []
+    for row, *stay in zip(rows, begin, end, strict=True):
+        i, j = np.minimum(np.searchsorted(times, stay), len(speeds))
+        x, half = np.repeat(times[i : j + 1], 2)[1:-1], np.repeat(HALF_BAR * speeds[i:j], 2)
+        shapes.append(np.column_stack([np.append(x, x[::-1]), row + np.append(half, -half[::-1])]))
+    ax.add_collection(PolyCollection(shapes, linewidth=0, facecolor=colour, label="in service"))
+    ax.autoscale_view()
+
+
 def bars(ax: Axes, rows: Any, begin: Floats, end: Floats, **look: Any) -> None:
     """Horizontal bars as one collection, which draws far faster than a rectangle each."""
     x = np.column_stack([begin, begin, end, end])
-    y = np.asarray(rows)[:, None] + 0.32 * np.array([-1, 1, 1, -1])
+    y = np.asarray(rows)[:, None] + HALF_BAR * np.array([-1, 1, 1, -1])
     ax.add_collection(PolyCollection(list(np.stack([x, y], axis=-1)), linewidth=0, **look))
     ax.autoscale_view()
