@@ -13,6 +13,7 @@ from qlib.errors import EstimateWarning, InvalidInput, Undetermined
 from qlib.measurement.columns import record_from_columns
 from qlib.measurement.ledger import Ledger, why_undetermined
 from qlib.measurement.measures import Measures, part_named
+from qlib.measurement.operational import Operational
 from qlib.measurement.record import OUTCOMES, Record, step_function
 from qlib.measurement.steady_state import SteadyState
 from qlib.measurement.window import measure_window
@@ -172,6 +173,18 @@ class Run(ShownAsTable):
         An event at `stop` counts. One at `start` does not, unless the record begins there.
         """
         return measure_window(self._record, *self._window(start, stop))
+
+    def operational(self, start: float | None = None, stop: float | None = None) -> Operational:
+        """The totals T, A, C, B and job-time J from `start` to `stop`, and their ratios, which
+        obey Little's law and the utilization law exactly. The window is as for `measures`.
+
+        >>> window = Run(arrival=[0, 1], start=[0, 2], departure=[2, 4]).operational(stop=3)
+        >>> window.arrivals, window.completions, window.busy_time, window.job_time
+        (2, 1, 3.0, 4.0)
+        >>> window.service_time, window.response_time
+        (3.0, 4.0)
+        """
+        return Operational(self._record, *self._window(start, stop))
 
     def estimate(
         self, name: str, confidence: float = 0.95, warmup: float | str = "auto"
