@@ -15,11 +15,11 @@ from qlib.errors import InvalidInput
 class Event:
     """A call of `action(*arguments)` that is due at `time`. `Engine.schedule` makes one."""
 
-    __slots__ = ("_cancelled", "action", "arguments", "time")
+    __slots__ = ("_is_over", "action", "arguments", "time")
 
     def __init__(self, time: float, action: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
         self.time, self.action, self.arguments = time, action, arguments
-        self._cancelled = False
+        self._is_over = False  # carried out or cancelled
 
     def __repr__(self) -> str:
         name = getattr(self.action, "__name__", "action")
@@ -30,7 +30,8 @@ class Engine:
     """Carries out scheduled calls in order of time, moving its clock `now` to each.
 
     At equal times the lower `priority` goes first, and then whichever was scheduled first.
-    Times that differ only by rounding are equal.
+    Times that differ only by rounding are equal. `last` is the event most recently carried out,
+    or None before the first.
 
     >>> engine = Engine()
     >>> late = engine.schedule(5, print, "never")
@@ -47,6 +48,10 @@ class Engine:
         self.now = 0.0
         self._heap: list[tuple[float, int, int, Event]] = []
         self._order = count()
+        self.last: Event | None = None
+        # What has changed since `last` began, for a picture of the list to mark.
+        self._new_from = 0
+        self._cancelled: list[Event] = []
 
     def schedule(
         self, delay: float, action: Callable[..., Any], *arguments: Any, priority: int = 0
@@ -76,16 +81,22 @@ class Engine:
 
     def cancel(self, event: Event) -> None:
         """Call an event off. Cancelling one that has happened, or twice, does nothing."""
-        event._cancelled = True  # it stays in the heap, and is thrown away on reaching the top
+        if not event._is_over:
+            event._is_over = True  # it stays in the heap, and is thrown away on reaching the top
+            self._cancelled.append(event)
 
     def pending(self) -> list[Event]:
         """The events still to come, in the order in which they are due."""
-        return [event for *_, event in sorted(self._heap) if not event._cancelled]
+        return [event for *_, event in sorted(self._heap) if not event._is_over]
+
+    def _scheduled(self) -> list[Event]:
+        """The pending events that have been scheduled since `last` began."""
+        return [e for *_, order, e in self._heap if order >= self._new_from and not e._is_over]
 
     def peek(self) -> float:
         """The time of the next event, or infinity if there is none."""
         heap = self._heap
-        while heap and heap[0][3]._cancelled:
+        while heap and heap[0][3]._is_over:
             heappop(heap)
         return heap[0][0] if heap else math.inf
 
@@ -131,9 +142,12 @@ class Engine:
                 while heap and heap[0][0] <= same_instant:
                     ties.append(heappop(heap))
                 for _, priority, order, event in ties:
-                    if not event._cancelled:
+                    if not event._is_over:
                         heappush(heap, (time, priority, order, event))
                 entry = heappop(heap)
-        event = entry[3]
+        event = self.last = entry[3]
+        event._is_over, self._new_from = True, next(self._order)
+        if self._cancelled:
+            self._cancelled = []
         event.action(*event.arguments)
         return event
