@@ -4,9 +4,12 @@ For your own lines, `ax.plot(x, y, **plot.THEORY)` gives the course's look for t
 `SIMULATION` and `MEASUREMENT` give theirs. `COLOURS` lists the colours for anything else.
 """
 
+from qlib.plot.areas import cumulative
 from qlib.plot.chains import state_diagram
+from qlib.plot.events import event_list, path_so_far
 from qlib.plot.results import estimates, occupancy
 from qlib.plot.runs import running_mean, sample_path, timeline
+from qlib.plot.snapshots import snapshot
 from qlib.plot.style import COLOURS, MEASUREMENT, SIMULATION, THEORY, use_style
 
 __all__ = [
@@ -14,10 +17,14 @@ __all__ = [
     "MEASUREMENT",
     "SIMULATION",
     "THEORY",
+    "cumulative",
     "estimates",
+    "event_list",
     "occupancy",
+    "path_so_far",
     "running_mean",
     "sample_path",
+    "snapshot",
     "state_diagram",
     "timeline",
     "use_style",
