@@ -7,6 +7,7 @@ For your own lines, `ax.plot(x, y, **plot.THEORY)` gives the course's look for t
 from qlib.plot.areas import cumulative
 from qlib.plot.chains import state_diagram
 from qlib.plot.events import event_list, path_so_far
+from qlib.plot.fits import qq
 from qlib.plot.results import estimates, occupancy
 from qlib.plot.runs import running_mean, sample_path, timeline
 from qlib.plot.snapshots import snapshot
@@ -22,6 +23,7 @@ __all__ = [
     "event_list",
     "occupancy",
     "path_so_far",
+    "qq",
     "running_mean",
     "sample_path",
     "snapshot",

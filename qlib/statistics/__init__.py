@@ -2,6 +2,7 @@
 
 from qlib.statistics.batches import batch_means
 from qlib.statistics.estimate import Estimate, normal_interval, t_interval
+from qlib.statistics.fitting import Fit, fit, rank_fits
 from qlib.statistics.hypotheses import (
     Finding,
     autocorrelation_test,
@@ -17,16 +18,19 @@ from qlib.statistics.warmup import mser, welch_curve
 __all__ = [
     "Estimate",
     "Finding",
+    "Fit",
     "antithetic",
     "autocorrelation_test",
     "batch_means",
     "chi_squared_test",
     "common_random_numbers",
     "control_variates",
+    "fit",
     "ks_test",
     "mser",
     "normal_interval",
     "poisson_check",
+    "rank_fits",
     "replicate",
     "replicate_until",
     "runs_test",
