@@ -33,10 +33,10 @@ _CLOCK = (
     r" ?(?P<zone>z|utc|gmt|(?P<sign>[+-])(?P<zone_hours>00)(?::?(?P<zone_minutes>00))?)?"
 )
 _FORMS = [
-    ("number", re.compile(r"[+-]?(?:0[0.,' ’]*|[.,]0+)(?:e[+-]?0+)?")),
     ("clock time", re.compile(_CLOCK)),
     *(("date", re.compile(_WEEKDAY + date)) for date in _DATES),
     *(("time stamp", re.compile(rf"{_WEEKDAY}{date}(?:t|,? +){_CLOCK}")) for date in _DATES),
+    ("number", re.compile(r"[+-]?(?:0[0.,' ’]*|[.,]0+)(?:e[+-]?0+)?")),
 ]
 _ZEROS = str.maketrans("123456789", "0" * 9)
 

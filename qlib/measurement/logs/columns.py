@@ -149,7 +149,7 @@ def read_columns(header: Header) -> dict[str, Column]:
 
 
 def _take_row_of_units(columns: dict[str, Column], rows: list[int]) -> None:
-    firsts = [folded(column.cells[0]) for column in columns.values()] if rows else []
+    firsts = [folded(column.cells[0]).strip("-") for column in columns.values()] if rows else []
     if any(firsts) and all(not c or (unit_of(c) and not re.search(r"\d", c)) for c in firsts):
         del rows[0]
         for column in columns.values():

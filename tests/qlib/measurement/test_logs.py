@@ -98,6 +98,7 @@ FORMS = {
         table(lambda t: f"{t // 60}:{t % 60:02}", [f"{h} (mm:ss)" for h in HEADINGS])
     ),
     "date column": text(DATED),
+    "date column with points": text(DATED, ";").replace("/", "."),
     "start and minutes": text(with_durations("Service (min)", lambda t: f"{t / 60}", "start")),
     "start and h:mm:ss": text(
         with_durations("duration", lambda t: f"{dt.timedelta(0, t)}", "start")
