@@ -7,7 +7,7 @@ it can stand wherever a source of uniforms is wanted. The arithmetic is exact.
 import math
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, overload
@@ -55,15 +55,18 @@ class _Generator(ABC):
     @abstractmethod
     def _step(self) -> int: ...
 
-    def outputs(self, n: int) -> list[int]:
-        """The next n whole numbers of the sequence. The seed is not among them."""
+    def _steps(self, n: int) -> Iterator[int]:
         n = _checks.whole("n", n, least=0)
         if n > MAX_DRAWS:
             raise TooLarge(
                 f"n is {n:,}: one call gives at most {MAX_DRAWS:,} values. Call again for more, "
                 "or use numpy.random.default_rng(), which is far faster"
             )
-        return [self._step() for _ in range(n)]
+        return (self._step() for _ in range(n))
+
+    def outputs(self, n: int) -> list[int]:
+        """The next n whole numbers of the sequence. The seed is not among them."""
+        return list(self._steps(n))
 
     @overload
     def random(self, size: None = None) -> float: ...
@@ -76,7 +79,8 @@ class _Generator(ABC):
         """
         if size is None:
             return min(self._step() / self.modulus, _BELOW_ONE)
-        return np.minimum([x / self.modulus for x in self.outputs(size)], _BELOW_ONE)
+        quotients = np.fromiter((x / self.modulus for x in self._steps(size)), float)
+        return np.minimum(quotients, _BELOW_ONE)
 
 
 @dataclass(frozen=True, repr=False)
