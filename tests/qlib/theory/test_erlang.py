@@ -6,9 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qlib import Queue, erlang_b, erlang_c, solve
+from qlib import Queue, erlang_b, erlang_c, fewest_servers, solve
 from qlib.errors import InvalidInput, NoSteadyState, TooLarge
-from qlib.theory.erlang import fewest_servers
 
 
 def by_the_sums(servers, load):
