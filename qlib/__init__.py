@@ -12,10 +12,12 @@ Pictures are in `qlib.plot`, which is loaded only when asked for.
 from qlib.comparison import compare
 from qlib.errors import QueueingError
 from qlib.markov import CTMC, DTMC, BirthDeath
+from qlib.measurement.devices import devices
 from qlib.measurement.logs.reader import read_log
 from qlib.measurement.measures import Measures
 from qlib.measurement.run import Run
 from qlib.model import Queue
+from qlib.networks import Network, Station
 from qlib.randomness import (
     Deterministic,
     Distribution,
@@ -34,7 +36,10 @@ from qlib.simulation.engine import Engine
 from qlib.simulation.simulate import simulate
 from qlib.statistics import Estimate, replicate
 from qlib.tables import Table
+from qlib.theory.bounds import bounds
+from qlib.theory.convolution import convolution
 from qlib.theory.erlang import erlang_b, erlang_c, fewest_servers
+from qlib.theory.mva import mva
 from qlib.theory.solve import solve
 
 __all__ = [
@@ -52,18 +57,24 @@ __all__ = [
     "HyperExponential",
     "LogNormal",
     "Measures",
+    "Network",
     "Pareto",
     "Queue",
     "QueueingError",
     "Replay",
     "Run",
+    "Station",
     "Table",
     "Uniform",
     "VaryingPoisson",
+    "bounds",
     "compare",
+    "convolution",
+    "devices",
     "erlang_b",
     "erlang_c",
     "fewest_servers",
+    "mva",
     "read_log",
     "replicate",
     "simulate",

@@ -9,6 +9,7 @@ from qlib.measurement.measures import MEANINGS, Measures
 from qlib.measurement.run import Run
 from qlib.measurement.steady_state import SteadyState
 from qlib.model import Queue
+from qlib.networks import Network
 from qlib.randomness.streams import Seed
 from qlib.simulation.simulate import simulate
 from qlib.statistics.estimate import Estimate
@@ -18,6 +19,7 @@ from qlib.theory.solve import solve
 
 CONFIDENCE = 0.99
 DEFAULT_CUSTOMERS = 200_000
+IN_NETWORKS = ("throughput", "utilization", "in_system", "response_time")
 
 
 class Row(NamedTuple):
@@ -70,7 +72,7 @@ class Comparison(ShownAsTable):
 
 
 def compare(
-    model: Queue,
+    model: Queue | Network,
     run: Run | None = None,
     *,
     customers: int | None = None,
@@ -79,6 +81,8 @@ def compare(
     approximate: bool = False,
 ) -> Comparison:
     """Hold the model's theory against a simulation of it, of 200,000 customers by default.
+
+    For a network the default is about that many visits, and there are four rows a station.
 
     Give a `run` to hold the theory against that instead: a log, or the simulation of a system
     that breaks one of the model's assumptions. `approximate` is passed on to `solve`.
@@ -93,7 +97,8 @@ def compare(
     theory = solve(model, approximate=approximate)
     if run is None:
         if customers is None and until is None:
-            customers = DEFAULT_CUSTOMERS
+            visits = sum(model.visits().values()) if isinstance(model, Network) else 1
+            customers = math.ceil(DEFAULT_CUSTOMERS / visits)
         run = simulate(model, customers=customers, until=until, seed=seed)
     elif not isinstance(run, Run):
         raise InvalidInput(
@@ -113,7 +118,10 @@ def compare(
         for prefix, measures, part in pairs
         for steady in [SteadyState(part._record)]
         for name, value in _comparable(measures, steady).items()
+        if isinstance(model, Queue) or name in IN_NETWORKS
     }
+    if isinstance(model, Network) and model.population:
+        wanted.pop("in_system", None)  # it is the population
     if not wanted:
         raise Undetermined("the run determines none of the model's measures. Use a longer run")
     each = 1 - (1 - CONFIDENCE) / len(wanted)
@@ -121,12 +129,14 @@ def compare(
         label: Row(value, steady.estimate(name, each))
         for label, (name, value, steady) in wanted.items()
     }
-    title = f"{theory._title}, against {len(run):,} customers"
+    is_closed = isinstance(model, Network) and model.population
+    length = f"{len(run.response_times):,} cycles" if is_closed else f"{len(run):,} customers"
+    title = f"{theory._title}, against {length}"
     heading = "approximation" if isinstance(theory, Approximation) else "theory"
     return Comparison(rows, title, (heading, run._record.source), _notes(model, theory, rows))
 
 
-def _notes(model: Queue, theory: Measures, rows: dict[str, Row]) -> list[str]:
+def _notes(model: Queue | Network, theory: Measures, rows: dict[str, Row]) -> list[str]:
     """What a reader must know before believing the verdicts."""
     notes = []
     if isinstance(theory, Approximation):

@@ -14,6 +14,7 @@ RUNGS = [
     ["randomness"],
     ["statistics", "markov"],
     ["measurement", "model"],
+    ["networks"],
     ["theory", "simulation"],
     ["comparison", "studies"],
     ["plot"],

@@ -86,7 +86,7 @@ def _facts(log: "Log") -> dict[str, Any]:
         except Undetermined as error:
             reason = str(error).partition(": ")[2].removesuffix(". Record them, or simulate()")
             values[name], reasons[name] = None, _with_flags(reason)
-    services = run.service_times if run._record.service is not None else []
+    services: Any = run.service_times if run._record.service is not None else []
     return {
         "customers": len(run),
         "outcomes": dict(Counter(run.outcome[run.outcome != "unknown"].tolist()).most_common()),

@@ -76,7 +76,8 @@ class Record:
         assert self.departure is not None
         if self.all_served:
             return self.departure
-        return np.where(self.outcome == BLOCKED, self.arrival, _or_never(self.departure))
+        stopped = np.fmax(self.arrival, self.departure)  # a trip may be blocked part way
+        return np.where(self.outcome == BLOCKED, stopped, _or_never(self.departure))
 
     @cached_property
     def line_exit(self) -> Floats:

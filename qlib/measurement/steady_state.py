@@ -1,5 +1,6 @@
 """From one long record to an estimate of the steady state: drop the warm-up, then batch."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -69,6 +70,10 @@ class SteadyState:
             trials = stats.binomtest(int(tops.sum()), int(bottoms.sum()))
             least, most = map(float, trials.proportion_ci(confidence))
             low, high = min(low, least), max(high, most)
+        if name == "utilization" and estimate.mean > 0.5:
+            # Likewise, a server that was never seen idle may yet rest now and then.
+            rarest = -math.log((1 - confidence) / 2) / max(self._ledger.completions.sum(), 1)
+            low = max(0.0, min(low, 1 - rarest))
         if name.startswith("p_") or name == "utilization":
             high = min(high, max(1.0, estimate.mean))
         return replace(estimate, low=low, high=high, caution=self._caution(tops))

@@ -4,7 +4,8 @@ The event engine and the fast paths both start from here, and so see the same cu
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +13,9 @@ from numpy.typing import NDArray
 from qlib._checks import ROUNDING, Floats
 from qlib.errors import InvalidInput, TooLarge
 from qlib.model import CustomerClass, Queue
-from qlib.randomness.arrivals import arrival_times
+from qlib.randomness.arrivals import ArrivalProcess, arrival_times
 from qlib.randomness.distribution import Distribution
+from qlib.randomness.families import Replay
 from qlib.randomness.streams import Streams, take
 
 MAX_CUSTOMERS = 50_000_000
@@ -46,12 +48,10 @@ def ran_out(name: str, times: Distribution) -> InvalidInput:
 def draw_customers(queue: Queue, count: int | None, until: float, streams: Streams) -> Customers:
     """The first `count` customers of an open queue, or all who arrive by `until`."""
     kinds = queue._classes
-    times = [_arrivals(kind, count, until, streams) for kind in kinds]
-    arrival, rank = times[0], None
     if queue._has_classes:
-        merged = np.concatenate(times)
-        first = np.argsort(merged, kind="stable")[:count]
-        arrival, rank = merged[first], np.repeat(range(len(kinds)), list(map(len, times)))[first]
+        arrival, rank = merged_arrivals(queue.arrivals, count, until, streams)
+    else:
+        arrival, rank = _arrivals("", queue.arrivals, count, until, streams), None
 
     def column(field: str) -> Floats:
         if rank is None:
@@ -65,8 +65,25 @@ def draw_customers(queue: Queue, count: int | None, until: float, streams: Strea
     return Customers(arrival, column("service"), rank, patience)
 
 
-def _arrivals(kind: CustomerClass, count: int | None, until: float, streams: Streams) -> Floats:
-    blocks = arrival_times(kind.arrivals, streams("arrivals", kind.name), until)
+def merged_arrivals(
+    sources: Mapping[str, Any], count: int | None, until: float, streams: Streams
+) -> tuple[Floats, NDArray[np.intp]]:
+    """The arrival times of several streams together, and the number of each one's stream."""
+    times = [_arrivals(name, gaps, count, until, streams) for name, gaps in sources.items()]
+    merged = np.concatenate(times)
+    first = np.argsort(merged, kind="stable")[:count]
+    return merged[first], np.repeat(range(len(times)), list(map(len, times)))[first]
+
+
+def arrival_rate(gaps: Distribution | ArrivalProcess) -> float:
+    """Roughly how many arrivals a unit of time brings, for refusing a run that is too long."""
+    if isinstance(gaps, ArrivalProcess):
+        return gaps._peak_rate
+    return 0.0 if isinstance(gaps, Replay) else 1 / gaps.mean
+
+
+def _arrivals(name: str, gaps: Any, count: int | None, until: float, streams: Streams) -> Floats:
+    blocks = arrival_times(gaps, streams("arrivals", name), until)
     if count is not None:
         return take(blocks, count)
     horizon, kept, total = until * (1 + ROUNDING), [np.empty(0)], 0

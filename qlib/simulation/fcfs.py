@@ -72,6 +72,13 @@ def serve_in_order(customers: Customers, servers: float, until: float, **details
                 start[rows] += waits
                 report(first)
 
+    return record_in_order(arrival, start, service, servers, until, rank=customers.rank, **details)
+
+
+def record_in_order(
+    arrival: Floats, start: Floats, service: Floats, servers: float, until: float, **details: Any
+) -> Record:
+    """The record of services that run unbroken from these starts, cut off at `until`."""
     departure = start + service
     outcome = np.full(len(arrival), SERVED, dtype=np.int8)
     if until < math.inf:
@@ -81,15 +88,4 @@ def serve_in_order(customers: Customers, servers: float, until: float, **details
         outcome[np.isnan(departure)] = PRESENT
     else:
         until = float(departure.max(initial=0))
-    return Record(
-        arrival,
-        start,
-        departure,
-        service,
-        outcome,
-        servers,
-        0.0,
-        until,
-        rank=customers.rank,
-        **details,
-    )
+    return Record(arrival, start, departure, service, outcome, servers, 0.0, until, **details)

@@ -11,7 +11,7 @@ from qlib.model import Queue
 from qlib.randomness.arrivals import ArrivalProcess
 from qlib.randomness.families import Replay
 from qlib.randomness.streams import Streams, one_by_one
-from qlib.simulation.customers import Customers, check_size, draw_customers, ran_out
+from qlib.simulation.customers import Customers, arrival_rate, check_size, draw_customers, ran_out
 from qlib.simulation.engine import Engine
 from qlib.simulation.fcfs import CHUNK, serve_in_order
 from qlib.simulation.stations import ARRIVAL, Facility, open_station
@@ -68,15 +68,10 @@ def run_with_progress(
 
 
 def _arrival_rate(queue: Queue) -> float:
-    """Roughly how many arrivals a unit of time brings, for refusing a run that is too long."""
     rate = 0.0
     for _, gaps, service, _ in queue._classes:
-        if isinstance(gaps, ArrivalProcess):
-            rate += gaps._peak_rate
-        elif isinstance(gaps, Replay):
-            continue
-        elif queue.population is None:
-            rate += 1 / gaps.mean
+        if queue.population is None or isinstance(gaps, ArrivalProcess | Replay):
+            rate += arrival_rate(gaps)
         elif (queue.capacity, queue.patience) == (None, None) and service.mean:
             rate += min(queue.population / (gaps.mean + service.mean), queue.servers / service.mean)
         else:

@@ -1,25 +1,44 @@
 """The front door of simulation."""
 
 import math
+from typing import overload
 
 from qlib import _checks
 from qlib.errors import InvalidInput
+from qlib.measurement.network_run import NetworkRun
 from qlib.measurement.run import Run
 from qlib.model import Queue
+from qlib.networks import Network
 from qlib.randomness.families import Replay
 from qlib.randomness.streams import Seed, Streams
 from qlib.simulation.customers import check_size
+from qlib.simulation.networks import simulate_network
 from qlib.simulation.queues import simulate_queue
 
 
+@overload
 def simulate(
     model: Queue, *, customers: int | None = None, until: float | None = None, seed: Seed = None
+) -> Run: ...
+@overload
+def simulate(
+    model: Network, *, customers: int | None = None, until: float | None = None, seed: Seed = None
+) -> NetworkRun: ...
+def simulate(
+    model: Queue | Network,
+    *,
+    customers: int | None = None,
+    until: float | None = None,
+    seed: Seed = None,
 ) -> Run:
     """Play the model out from empty at time 0, and record what happens to each customer.
 
     `customers=n` offers n arrivals, blocked ones included, and runs until all have left.
     `until=t` stops the clock at t, with whoever is there still present. Arrivals that are a
     `Replay` end by themselves, and need neither.
+
+    For a network, `run["cpu"]` is a station's visits, the run itself is whole trips, and
+    `run.moves()` is the trace. In a closed one `customers` counts completed cycles.
 
     One `seed` gives the same customers under every discipline and number of servers.
 
@@ -28,9 +47,10 @@ def simulate(
     >>> run.arrival.tolist(), run.departure.tolist()
     ([2.0, 4.0, 6.0], [5.0, 8.0, 11.0])
     """
-    if not isinstance(model, Queue):
-        raise InvalidInput(f"model is {model!r}: it must be a Queue")
-    ends_by_itself = all(isinstance(kind.arrivals, Replay) for kind in model._classes)
+    if not isinstance(model, Queue | Network):
+        raise InvalidInput(f"model is {model!r}: it must be a Queue or a Network")
+    sources = model.arrivals.values() if isinstance(model.arrivals, dict) else [model.arrivals]
+    ends_by_itself = all(isinstance(gaps, Replay) for gaps in sources)
     if (customers is None) == (until is None) and not (until is None and ends_by_itself):
         raise InvalidInput(
             f"customers is {customers} and until is {until}: give exactly one of them to say when "
@@ -40,4 +60,6 @@ def simulate(
         customers = _checks.whole("customers", customers)
         check_size(customers, f"customers is {customers:,}")
     horizon = math.inf if until is None else _checks.non_negative("until", until)
+    if isinstance(model, Network):
+        return simulate_network(model, customers, horizon, Streams(seed))
     return Run._of(simulate_queue(model, customers, horizon, Streams(seed)))
