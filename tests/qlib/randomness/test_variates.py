@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from qlib.errors import InvalidInput, TooLarge
+from qlib.randomness import Congruential
 from qlib.randomness import variates as v
 
 LEVEL = 1e-4
@@ -173,3 +174,11 @@ def test_endless_work_is_refused(monkeypatch):
 def test_an_envelope_below_the_density_is_refused():
     with pytest.raises(InvalidInput, match=r"density is 1\.8 and the envelope is 1"):
         v.rejection(giving(0.9), density=lambda x: 2 * x, envelope=lambda x: 1, propose=v.uniform)
+
+
+def test_a_poor_source_spoils_a_method_that_takes_two_uniforms():
+    def p_value(multiplier):
+        source = Congruential(multiplier=multiplier, modulus=2**31 - 1, seed=12345)
+        return stats.kstest([v.normal(source) for _ in range(20_000)], "norm").pvalue
+
+    assert p_value(3) < LEVEL < p_value(16807)
