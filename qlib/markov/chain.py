@@ -143,6 +143,9 @@ class Chain(ShownAsTable):
     def _named(self, positions: Positions) -> list[Any]:
         return [self._names[i] for i in positions.tolist()]
 
+    def _row(self, i: int) -> str:
+        return f"row {self._names[i]!r}"
+
     def _path(self, positions: Positions) -> NDArray[Any]:
         """The states at these positions, in an array of numbers if that is what they are."""
         if all(isinstance(name, Integral) for name in self._names):

@@ -47,8 +47,8 @@ class CTMC(Chain):
         if is_off.any():
             i = is_off.argmax()
             raise InvalidInput(
-                f"row {i} of Q sums to {sums[i]:.10g}: each row must sum to 0. Make Q[{i}][{i}] "
-                f"minus the total rate out of that state, {0 - self._out[i]:.10g}"
+                f"{self._row(i)} of Q sums to {sums[i]:.10g}: each row must sum to 0. Make "
+                f"Q[{i}][{i}] minus the total rate out of that state, {0 - self._out[i]:.10g}"
             )
         self._matrix = self._moves - matrices.diagonal(self._out)
         self._fastest = float(self._out.max()) or 1.0

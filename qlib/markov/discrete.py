@@ -35,19 +35,19 @@ class DTMC(Chain):
 
     def __init__(self, P: Any, states: Sequence[Hashable] | None = None) -> None:
         matrix = matrices.square("P", P)
+        super().__init__(matrix, states)
         matrices.refuse_entries("P", matrix, matrix.data < 0, "a probability must be 0 or more")
         sums = matrix.sum(axis=1)
         is_off = abs(sums - 1) > _checks.SUM_TOLERANCE
         if is_off.any():
-            by_columns = np.allclose(matrix.sum(axis=0), 1)
+            i, by_columns = is_off.argmax(), np.allclose(matrix.sum(axis=0), 1)
             raise InvalidInput(
-                f"row {is_off.argmax()} of P sums to {sums[is_off.argmax()]:.10g}: each row must "
-                "sum to 1, counting the probability of staying put"
+                f"{self._row(i)} of P sums to {sums[i]:.10g}: each row must sum to 1, counting "
+                "the probability of staying put"
                 + (". The columns do, so transpose the matrix" if by_columns else "")
             )
-        matrix.data /= np.repeat(sums, np.diff(matrix.indptr))
-        self._matrix = matrix
-        super().__init__(matrix, states)
+        self._matrix = matrices.diagonal(1 / sums) @ matrix
+        self._matrix.sort_indices()
 
     @property
     def P(self) -> Any:

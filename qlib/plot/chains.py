@@ -67,12 +67,14 @@ def state_diagram(
     places = np.arange(len(shown)) + 0j if is_ladder else _places(chain, positions)
     names = ["" if i == DOTS else _name(chain.states[i]) for i in shown]
     longest = max(map(len, names))
-    width = float(np.clip(0.075 * longest, RADIUS, 0.33))  # long names get ovals
+    width = float(
+        np.clip(0.075 * longest, RADIUS, 0.33 if is_ladder or positions else 0.4)
+    )  # long names get ovals
 
     arrows = _arrows(chain, shown, labels)
     curves = [_curve(a, b, places, arrows, width, is_ladder) for a, b in arrows]
     if is_ladder:
-        spots = np.array([c[len(c) // 2] + 0.13j * np.sign(c[len(c) // 2].imag) for c in curves])
+        spots = np.array([c[len(c) // 2] + 0.15j * np.sign(c[len(c) // 2].imag) for c in curves])
     else:
         spots = _clear_spots(curves)
         for k, (a, b) in enumerate(arrows):
@@ -97,7 +99,7 @@ def state_diagram(
     backing = None if is_ladder else {"facecolor": "white", "edgecolor": "none", "pad": 1}
     for spot, words in zip(spots, arrows.values(), strict=True):
         write(spot, words, size, bbox=backing)
-    name_size = min(size + 1, 3 * width * scale / max(longest, 1))
+    name_size = min(size + 1, 2.5 * width * scale / max(longest, 1))
     for i, place, name in zip(shown, places, names, strict=True):
         if i == DOTS:
             write(place, "···", size + 5)

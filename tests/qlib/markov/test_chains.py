@@ -234,6 +234,7 @@ FLIP = DTMC([[0, 1], [1, 0]], states=["up", "down"])
         (lambda: DTMC([[1, 0], [math.nan, 1]]), r"P\[1\]\[0\] is nan"),
         (lambda: DTMC([[0.9, 0.4], [0.1, 0.6]]), "transpose"),
         (lambda: DTMC(np.eye(2), states=["a", "a"]), "'a' more than once"),
+        (lambda: DTMC([[1, 0], [1, 1]], states=["a", "b"]), "row 'b' of P sums to 2"),
         (lambda: DTMC(np.eye(2), states=["a"]), "each of the 2"),
         (lambda: CTMC([[0, 1e-12], [1, -1]]), "row 0 of Q sums to 1e-12"),
         (lambda: CTMC([[1, -1], [1, -1]]), r"Q\[0\]\[1\] is -1"),
