@@ -25,12 +25,16 @@ _SERIES = [
 ]
 
 
+def _consecutive(values: np.ndarray, batches: int) -> list[float]:
+    return [part.mean() for part in np.array_split(values, batches)]
+
+
 def _batched(
     interval: Callable[[Any], Estimate] = t_interval,
     *,
     cuts: bool = True,
     scale: Callable[[int, int], float] = lambda batches, size: 1,
-    means: Callable[[np.ndarray, int], Any] = lambda x, b: [p.mean() for p in np.array_split(x, b)],
+    means: Callable[[np.ndarray, int], Any] = _consecutive,
 ) -> Callable[..., tuple[float, float]]:
     """The right function, or one with a step changed."""
 

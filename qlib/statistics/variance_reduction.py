@@ -79,7 +79,7 @@ def control_variates(
     4.02 ± 0.30 (95% confidence)
     """
     confidence = _checks.fraction("confidence", confidence)
-    known = _checks.numbers("means", means if np.iterable(means) else [means])
+    known = _checks.numbers("means", np.ravel(np.array(means, dtype=object)))
     y = at_least(len(known) + 2, values)
     n, k = len(y), len(known)
     table = np.array(controls, dtype=object)
