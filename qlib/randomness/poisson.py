@@ -135,7 +135,7 @@ class VaryingPoisson(ArrivalProcess):
     def _rates(self, times: Floats) -> Floats:
         """The rate at each time, checked against the bound."""
         try:
-            values = self.rate(times.copy()) if len(times) > 1 else None
+            values: Any = self.rate(times.copy()) if len(times) > 1 else None
         except Exception:  # written for one time only, or faulty, which the calls below will show
             values = None
         if np.shape(values) != times.shape:
