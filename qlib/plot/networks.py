@@ -1,0 +1,229 @@
+"""The diagram of a network: a card for each station, and an arrow for each route."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgb
+
+from qlib import _checks
+from qlib.errors import InvalidInput, TooLarge, Undetermined
+from qlib.measurement.measures import Measures
+from qlib.networks import Network, Station
+from qlib.plot import network_layout as layout
+from qlib.plot.chains import Points, _frame, _unit, _xy
+from qlib.plot.network_layout import CARD, Arrow
+from qlib.plot.snapshots import INK, OUTLINE, PAPER
+from qlib.plot.style import BLUE, ORANGE, SKY, axes_or_new, literal
+from qlib.randomness.arrivals import ArrivalProcess
+from qlib.tables import rounded
+from qlib.theory.solve import solve
+
+MOST_STATIONS, MOST_SERVERS, SLOTS = 12, 3, 4
+CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 33))
+ALARM = "#fbd5bd"
+
+
+def network(
+    network: Network,
+    *,
+    shade: bool | Measures | Mapping[str, float] = False,
+    present: Mapping[str, int] | None = None,
+    labels: Mapping[tuple[str | None, str | None], str] | None = None,
+    positions: Mapping[str, tuple[float, float]] | None = None,
+    ax: Axes | None = None,
+) -> None:
+    """Each station as a line and its servers, and each route as an arrow with its probability.
+
+    An arrow with no number is taken by everybody. One from outside shows its arrival rate. There
+    is room for 12 stations, but more than 5 across or about 15 arrows need a large figure.
+
+    shade: True writes each station's utilization in it, and colours it to match. In an open
+        network, one that is offered 100% or more of what it can do is marked as overloaded, and
+        passes on only what it serves. Or give the measures of a run, or a dict of utilizations.
+    present: the number of customers at each station, to draw as dots. A row of these is a film.
+    labels: text in place of an arrow's number, as in {("cpu", "disk"): "p", (None, "cpu"): "λ"},
+        with None for the outside.
+    positions: a place (x, y) for each station. By default they stand in columns, by the number of
+        steps from the way in.
+    """
+    if not isinstance(network, Network):
+        raise InvalidInput(f"network is of type {type(network).__name__}: make a Network first")
+    if len(network.stations) > MOST_STATIONS:
+        raise TooLarge(
+            f"the network has {len(network.stations):,} stations: a diagram has room for "
+            f"{MOST_STATIONS}. Show the network itself, which lists them in a table"
+        )
+    loads, arrows = _loads(network, shade), _arrows(network, labels or {})
+    counts = {
+        name: _checks.whole(f"present[{name!r}]", count, least=0)
+        for name, count in network._by_station("present", present or {}).items()
+    }
+    if positions is None:
+        places = layout.automatic_places(network)
+    else:
+        places = layout.given_places(network, positions)
+    lines = layout.courses(tuple(places), tuple(arrows))
+    spots = layout.label_spots(lines, list(arrows.values()), places)
+
+    ax = axes_or_new(ax)
+    # The frame leaves room for a label beside any arrow, so that it holds still in a lab.
+    reach = [line[len(line) // 2] + np.array([0.12j, -0.12j, 0.3, -0.3]) for line in lines]
+    scale = _frame(ax, np.concatenate([places - CARD, places + CARD, *lines, *reach]))
+    size = float(np.clip(0.16 * scale, 7, 13))
+    head = np.array([0, -1 + 0.36j, -1 - 0.36j]) * min(9 / scale, 0.15)
+    heads = [line[-1] + head * _unit(line[-1] - line[-8]) for line in lines]
+    shafts = [_xy(line[abs(line - line[-1]) > abs(head[1]) / 2]) for line in lines]
+    ax.add_collection(LineCollection(shafts, colors=INK, linewidths=1.3))
+    ax.add_collection(PolyCollection([_xy(h) for h in heads], facecolors=INK))
+
+    def write(place: complex, words: str, size: float, **look: Any) -> None:
+        look |= {"ha": "center", "va": "center_baseline", "in_layout": False}
+        if words:
+            ax.text(place.real, place.imag, words, size=size, **look)
+
+    def fitted(words: str) -> float:
+        return min(size, 1.7 * scale / max(len(words), 1))
+
+    for spot, words in zip(spots, arrows.values(), strict=True):
+        write(spot, words, size)
+    shapes: list[tuple[Any, ...]] = []
+    for i, (name, station) in enumerate(network.stations.items()):
+        load, count = loads.get(name), counts.get(name, None if present is None else 0)
+        facing = _facing(i, places, arrows)
+        shapes.append((places[i] + _card(), *_card_look(load)))
+        for outline, *look in _line_and_servers(station, count or 0):
+            shapes.append((places[i] + facing * outline.real + 1j * outline.imag, *look))
+        note = _note(station, load, count)
+        write(places[i] + 0.29j, literal(name), fitted(name + "  "), weight="bold")
+        write(places[i] - 0.3j, note, 0.95 * fitted(note))
+        if station.servers > MOST_SERVERS:
+            words = rounded(station.servers)
+            write(places[i] + 0.26 * facing, words, min(size, 0.33 * scale / len(words)))
+    outlines, faces, edges, widths = zip(*shapes, strict=True)
+    looks: dict[str, Any] = {"facecolors": faces, "edgecolors": edges, "linewidths": widths}
+    ax.add_collection(PolyCollection([_xy(outline) for outline in outlines], **looks))
+
+
+def _arrows(network: Network, labels: Mapping[Any, str]) -> dict[Arrow, str]:
+    """The text of each arrow."""
+    numbers = [*range(len(network.stations)), None]
+    arrows: dict[Arrow, str] = {
+        (numbers[a], numbers[b]): _chance(network._matrix[a, b])
+        for a, b in zip(*network._matrix.nonzero(), strict=True)
+    }
+    for name, gaps in (network.arrivals or {}).items():
+        has_rate = not isinstance(gaps, ArrivalProcess) and gaps.mean > 0
+        words = f"rate {rounded(1 / gaps.mean, 3)}" if has_rate else ""
+        arrows[None, network._names.index(name)] = words
+    names = dict(zip(numbers, [*network.stations, None], strict=True))
+    named = {(names[a], names[b]): (a, b) for a, b in arrows}
+    for ends, words in labels.items():
+        if ends not in named:
+            raise InvalidInput(f"labels has {ends!r}, but the arrows are {list(named)}")
+        arrows[named[ends]] = literal(words)
+    return arrows
+
+
+def _chance(p: float) -> str:
+    """Nothing for a certainty, and 1/3 in place of 0.333."""
+    fraction = Fraction(p).limit_denominator(20)
+    if math.isclose(p, fraction) and 1000 % fraction.denominator:
+        return str(fraction)
+    return "" if p == 1 else rounded(p, 3)
+
+
+def _loads(network: Network, shade: Any) -> dict[str, float]:
+    """The utilizations to show. A station with a server for everybody has none."""
+    if shade is False:
+        return {}
+    if shade is True:
+        shade = _offered(network) if network.arrivals else solve(network)
+    limited = [name for name, station in network.stations.items() if station.servers < math.inf]
+    if isinstance(shade, Measures):
+        return {name: shade[name].utilization for name in limited}
+    given = network._by_station("shade", shade)
+    return {a: _checks.non_negative(f"shade[{a!r}]", given[a]) for a in limited if a in given}
+
+
+def _offered(network: Network) -> dict[str, float]:
+    """By station, the flow in over the most that it can serve.
+
+    The flows solve λ = γ + min(λ, mμ)·P. Begin by supposing that every station works flat out,
+    and let off those that keep up even so, until no more can be.
+    """
+    if limited := [name for name, station in network.stations.items() if station.capacity]:
+        raise Undetermined(
+            f"{limited} can be full, so the flows do not follow from the routing. Give "
+            "shade=simulate(network, ...).measures()"
+        )
+    outside, routing = network._outside_rates(), network._matrix[:-1, :-1]
+    work = np.array([x.service.mean / x.servers for x in network.stations.values()])
+    is_behind = work > 0
+    while True:
+        flat_out = np.divide(1, work, out=np.zeros(len(work)), where=is_behind)
+        passed_on = np.eye(len(work)) - routing.T * ~is_behind
+        loads = work * np.linalg.solve(passed_on, outside + flat_out @ routing)
+        if (loads[is_behind] >= 1).all():
+            return dict(zip(network.stations, loads.round(12).tolist(), strict=True))
+        is_behind &= loads >= 1
+
+
+def _note(station: Station, load: float | None, count: int | None) -> str:
+    """What is written under a station: its state if that is given, or else any unusual rule."""
+    if load is not None and count is not None:
+        return f"{count:,} here, {load:.0%}"
+    if count is not None:
+        return f"{count:,} here"
+    if load is not None:
+        share = f"{min(load, 0.999):.1%}" if 0.99 < load < 1 else f"{load:.0%}"
+        return f"overload {share}" if load > 1 else f"{share} busy"
+    rule = [station.discipline.upper()] * (station.discipline != "fcfs")
+    return ", ".join(rule + [f"holds {station.capacity}"] * bool(station.capacity))
+
+
+def _facing(i: int, places: Points, arrows: Mapping[Arrow, str]) -> int:
+    """−1 for a station whose customers go from right to left, and 1 for the rest."""
+    moves = [
+        places[b] - places[a] for a, b in arrows if a is not None and b is not None and i in (a, b)
+    ]
+    return -1 if all(z.real <= 0 for z in moves) and any(z.real < 0 for z in moves) else 1
+
+
+def _card(radius: float = 0.09) -> Points:
+    inner = CARD - radius * (1 + 1j)
+    corners = (inner, -inner.conjugate(), -inner, inner.conjugate())
+    return np.concatenate([z + radius * CIRCLE[8 * k : 8 * k + 9] for k, z in enumerate(corners)])
+
+
+def _card_look(load: float | None) -> tuple[Any, str, float]:
+    if load is None:
+        return PAPER, OUTLINE, 1.2
+    if load > 1:
+        return ALARM, ORANGE, 3
+    return tuple(1 - load**2 * (1 - np.array(to_rgb(SKY)))), OUTLINE, 1.2
+
+
+def _line_and_servers(station: Station, count: int) -> list[tuple[Points, Any, str, float]]:
+    """Outlines about the middle of a card, each with its face, its edge and the edge's width."""
+    drawn = int(station.servers) if station.servers <= MOST_SERVERS else 1
+    radius = (0.15, 0.085, 0.058)[drawn - 1]
+    seats = 0.26 + 2.1j * radius * ((drawn - 1) / 2 - np.arange(drawn))
+    slots = -0.03 - 0.105 * np.arange(SLOTS)
+    box = np.array([0.0525 + 0.11j, -0.0525 + 0.11j, -0.0525 - 0.11j, 0.0525 - 0.11j])
+    rails = [np.array([slots[-1], -0.46]) + side for side in (0.11j, -0.11j)]
+    joins = [np.array([0.0225, seat - radius]) for seat in seats]
+    outlines = [
+        *rails,
+        *joins,
+        *(slot + box for slot in slots),
+        *(z + radius * CIRCLE for z in seats),
+    ]
+    dots = [slot + 0.036 * CIRCLE for slot in slots[: int(max(count - station.servers, 0))]]
+    if station.servers <= MOST_SERVERS:
+        dots += [seat + 0.6 * radius * CIRCLE for seat in seats[:count]]
+    return [(x, "white", INK, 1.1) for x in outlines] + [(x, BLUE, "none", 0) for x in dots]
