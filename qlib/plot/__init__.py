@@ -8,6 +8,7 @@ from qlib.plot.areas import cumulative
 from qlib.plot.chains import state_diagram
 from qlib.plot.events import event_list, path_so_far
 from qlib.plot.fits import qq
+from qlib.plot.networks import network
 from qlib.plot.results import estimates, occupancy
 from qlib.plot.runs import running_mean, sample_path, timeline
 from qlib.plot.snapshots import snapshot
@@ -21,6 +22,7 @@ __all__ = [
     "cumulative",
     "estimates",
     "event_list",
+    "network",
     "occupancy",
     "path_so_far",
     "qq",
