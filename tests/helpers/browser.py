@@ -1,6 +1,7 @@
 """Chromium, and JupyterLab as a person works it."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 from urllib.parse import urlsplit
@@ -39,17 +40,14 @@ class Notebook:
         title = path.rpartition("/")[2]
         expect(page.locator(".lm-TabBar-tab.jp-mod-current")).to_contain_text(title)
         self.panel = page.locator(".jp-NotebookPanel:not(.lm-mod-hidden)")
-        expect(self.panel.locator(".jp-Notebook-ExecutionIndicator")).to_have_attribute(
-            "data-status", "idle"
-        )
+        # The toolbar's light shows idle even before there is a kernel. The status bar does not.
+        expect(page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
 
     def run_all(self):
         self.page.get_by_role("menuitem", name="Run", exact=True).click()
         self.page.locator('[data-command="runmenu:run-all"]').click()
-        expect(self.panel.locator(".jp-Notebook-ExecutionIndicator")).to_have_attribute(
-            "data-status", "busy"
-        )
-        expect(self.panel.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
+        expect(self.page.locator(".lm-TabBar-tab.jp-mod-current")).to_have_class(re.compile("dirty"))
+        expect(self.panel.locator(".jp-InputPrompt", has_text=re.compile(r"\[[* ]\]"))).to_have_count(0)
 
     def cell(self, text):
         """The first code cell that holds this text."""
