@@ -32,7 +32,7 @@ def weighted_values(*distributions: Distribution) -> tuple[Floats, Floats]:
 
     def row(times: Distribution, pair: tuple[Floats, Floats] | None) -> Floats:
         where, weights = pair or (middles, np.diff(times.cdf(edges[1:-1]), prepend=0, append=1))
-        return np.bincount(np.searchsorted(values, where), weights, len(values))
+        return np.bincount(np.searchsorted(values, where), weights, len(values)).astype(float)
 
     return values, np.array(list(map(row, distributions, atoms)))
 

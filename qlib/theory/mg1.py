@@ -11,7 +11,7 @@ from functools import cache, partial
 import numpy as np
 
 from qlib._checks import Floats
-from qlib.errors import NoFormula
+from qlib.errors import NoFormula, Undetermined
 from qlib.measurement.measures import Entry, Measures
 from qlib.model import Queue
 from qlib.randomness.distribution import Distribution
@@ -93,7 +93,11 @@ class Traffic:
             return self.rho
         # A job of size 0 holds nobody up, and is not slowed by sharing.
         has_work = np.array([1 - service.cdf(0) for service in self.services])
-        intruders, race = self.rates * has_work, Race(self.services[k])
+        intruders = self.rates * has_work
+        try:
+            race = Race(self.services[k])
+        except NoFormula as refusal:  # the means are still known, and can be shown
+            raise Undetermined(f"p_wait is not determined: {refusal}") from None
         if discipline == "lcfs-pr":
             return race(intruders.sum())
         if discipline == "ps":

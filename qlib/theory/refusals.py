@@ -62,10 +62,12 @@ def no_formula(queue: Queue, approximate: bool) -> NoFormula:
 
 def _cause(queue: Queue) -> str:
     is_exponential = all(kind.service._memoryless for kind in queue._classes)
-    if queue.patience is not None:
-        return "giving up is solved only for one class under FCFS, with every time exponential"
-    if queue.population is not None:
-        return "a population is solved only with exponential times, in an order blind to size"
+    if queue.patience is not None or queue.population is not None:
+        what = "giving up" if queue.patience is not None else "a population"
+        return (
+            f"{what} is solved only for one class with every time exponential, under 'fcfs', "
+            "'lcfs' or 'random'"
+        )
     if not is_poisson(queue):
         if not is_exponential:
             return "neither the gaps nor the service times are exponential"

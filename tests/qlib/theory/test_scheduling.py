@@ -132,6 +132,15 @@ def test_interruption_tames_an_infinite_variance():
     assert solve(Queue(*two, discipline="priority"))["top"].response_time == math.inf
 
 
+def test_too_many_sizes_to_sum_over_cost_only_what_needs_the_sum():
+    gaps, sizes = Exponential(rate=0.1), stats.zipf(2.5)
+    shared = solve(Queue(gaps, sizes, discipline="ps"))
+    assert shared.response_time == pytest.approx(sizes.mean() / (1 - sizes.mean() / 10))
+    assert "–" in repr(shared)
+    with pytest.raises(NoFormula, match="separate values"):
+        solve(Queue(gaps, sizes, discipline="srpt"))
+
+
 def test_three_classes_on_five_lines():
     link = solve(Queue(THREE, M, servers=5, capacity=5, discipline="priority-pr"))
     assert (round(link["a"].p_block, 8), round(link.p_block, 6)) == (0.00306748, 0.110054)
