@@ -13,6 +13,7 @@ from qlib.plot.results import estimates, occupancy
 from qlib.plot.runs import running_mean, sample_path, timeline
 from qlib.plot.snapshots import snapshot
 from qlib.plot.style import COLOURS, MEASUREMENT, SIMULATION, THEORY, use_style
+from qlib.plot.worksheets import worksheet
 
 __all__ = [
     "COLOURS",
@@ -32,4 +33,5 @@ __all__ = [
     "state_diagram",
     "timeline",
     "use_style",
+    "worksheet",
 ]
