@@ -104,7 +104,10 @@ class Stepper(Slider):
 
         back = button("◀ Back", lambda: move(-1), "One step back")
         forward = button("Step ▶", lambda: move(1), "One step forward")
-        return widgets.HBox([widget, back, forward, play], layout={"flex_flow": "row wrap"})
+        # The widget's own buttons are bare icons: play or pause, and back to the start.
+        caption = widgets.Label("Play", layout={"margin": "2px 2px 2px 14px"})
+        parts = [widget, back, forward, caption, play]
+        return widgets.HBox(parts, layout={"flex_flow": "row wrap"})
 
 
 @dataclass(frozen=True)

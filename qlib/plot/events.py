@@ -1,18 +1,20 @@
 """Pictures of a simulation in progress: its event list, and the path that it has made so far."""
 
 import math
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.ticker import MaxNLocator
 
 from qlib import _checks
 from qlib.errors import InvalidInput
 from qlib.measurement.run import Run
 from qlib.plot.runs import sample_path
 from qlib.plot.scene import moment
-from qlib.plot.style import BLACK, GREY, LOOKS, axes_or_new, literal
+from qlib.plot.style import BLACK, BLUE, GREY, axes_or_new, literal
 from qlib.simulation.engine import Engine, Event
 from qlib.tables import rounded
 
@@ -47,7 +49,7 @@ def event_list(
     listed += [(event, "cancelled") for event in engine._cancelled]
     listed.sort(key=lambda entry: entry[0].time)
     ax = axes_or_new(ax)
-    ax.set(xlim=(0, 1), ylim=(rows + 4.2, 0))
+    ax.set(xlim=(0, 1), ylim=(rows + 3.6, 0))
     ax.set_axis_off()
     cards, colours = [], []
 
@@ -66,12 +68,12 @@ def event_list(
         if kind == "cancelled":
             ax.plot([0.03, 0.72], [y, y], color=GREY, linewidth=1.2)
 
-    write(0, 0.5, literal(f"t = {engine.now:.{decimals}f} {unit}".strip()), size=16, weight="bold")
-    write(0, 1.45, "Just handled" if engine.last else "Nothing handled yet", color=GREY, size=11)
+    write(0, 0.42, literal(f"t = {engine.now:.{decimals}f} {unit}".strip()), size=16, weight="bold")
+    write(0, 1.38, "Just handled" if engine.last else "Nothing handled yet", color=GREY, size=11)
     if engine.last:
         card(2.2, engine.last, "handled")
     more = f": first {rows} of {len(listed):,}" if len(listed) > rows else ""
-    write(0, 3.3, f"Event list{more if listed else ': empty'}", color=GREY, size=11)
+    write(0, 3.22, f"Event list{more if listed else ': empty'}", color=GREY, size=11)
     for row, (event, kind) in enumerate(listed[:rows]):
         card(4.05 + row, event, kind)
     ax.add_collection(PolyCollection(cards, facecolors=colours, linewidth=0), autolim=False)
@@ -105,9 +107,10 @@ def path_so_far(
     t = moment(run, t)
     start, stop = run._window(None, stop)
     stop, ax = max(stop, t), axes_or_new(ax)
-    sample_path(run, stop=t, unit=unit, ax=ax)
+    # A model of one's own writes its Run by hand, but is a simulation all the same.
+    sample_path(Run._of(replace(run._record, source="simulation")), stop=t, unit=unit, ax=ax)
     ax.axvline(t, color=GREY, linewidth=1, linestyle=":")
-    colour = LOOKS[run._record.source]["color"]
-    ax.plot([t], run.path(t, t)[1], "o", color=colour, markersize=8, clip_on=False, zorder=3)
+    ax.plot([t], run.path(t, t)[1], "o", color=BLUE, markersize=8, clip_on=False, zorder=3)
     ax.set_ylim(0, 1.12 * max(run.path(start, stop)[1].max(), 1))
+    ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     ax.set_xlim(start, stop if not math.isclose(start, stop) else start + 1)

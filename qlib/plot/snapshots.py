@@ -141,12 +141,10 @@ def _draw_customers(ax: Axes, scene: Scene) -> None:
     markers = list(SHAPES) if record.classes else ["o"]
     shapes, colours, alphas = [], [], []
     for i in shown:
-        shapes += [
-            _placed(SHAPES[markers[kinds[i] % len(markers)]], position[i], RADIUS),
-            _placed(_lettering(str(scene.cast[i] + 1), 0.44, 0.62), position[i]),
-        ]
-        colours += [COATS[kinds[i] % len(COATS)], "white"]
-        alphas += [solid[i], 1]
+        body = _placed(SHAPES[markers[kinds[i] % len(markers)]], position[i], RADIUS)
+        shapes += [body, body, _placed(_lettering(str(scene.cast[i] + 1), 0.44, 0.62), position[i])]
+        colours += ["white", COATS[kinds[i] % len(COATS)], "white"]
+        alphas += [min(2 * solid[i], 1), solid[i], min(2 * solid[i], 1)]
     if shapes:
         _add(ax, shapes, to_rgba_array(colours, np.array(alphas)), zorder=4)
 
@@ -191,13 +189,13 @@ def _draw_counts(ax: Axes, scene: Scene, level: float) -> None:
     ]
     if len(floor.places) > 1:
         counts.append((floor.places[:, 0].mean(), now.waiting.sum(), "waiting"))
-    look: dict[str, Any] = {"ha": "center", "va": "top", "size": 10.5, "color": INK}
+    look: dict[str, Any] = {"ha": "center", "va": "top", "size": 11, "color": INK}
     for x, count, label in counts:
-        ax.text(x, level, f"{count:,}\n{label}", linespacing=1, in_layout=False, **look)
+        ax.text(x, level, f"{count:,}\n{label}", in_layout=False, **look)
     if lost := np.sum(gone & ~record.served):
         x, y = floor.side_exit
         ax.text(
-            x + 0.7, y + 0.2, f"{lost:,} lost", va="center", size=10.5, color=INK, in_layout=False
+            x + 0.7, y + 0.2, f"{lost:,} lost", va="center", size=11, color=INK, in_layout=False
         )
     for point, extra in ((floor.door, now.waiting), (floor.seats[-1] + (1.2, -0.5), now.serving)):
         if count := np.sum(now.hidden & extra):
@@ -209,12 +207,18 @@ def _draw_moves(ax: Axes, scene: Scene) -> None:
     before, now = scene.just_before(scene.t), scene.now
     moved = np.flatnonzero((before.position != now.position).any(axis=1))
     look: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 13, "color": INK, "lw": 1.3}
+    has_rows = len(scene.floor.seats) > 1
     for i in moved[:MOST_ARROWS]:
         (x0, y0), (x1, y1) = before.position[i], now.position[i]
         if x0 == x1:  # turned away at the door
             tail, head, bend = (x0, y0 + 0.2), (x1, y1 - RADIUS), 0.0
         elif x1 == scene.floor.side_exit[0]:  # left unserved
             tail, head, bend = (x0, y0 + RADIUS), (x1 + RADIUS, y1 - 0.2), 0.05
+        elif has_rows and (now.serving[i] or before.serving[i]):  # through the server's side
+            side, way = np.sign(y0 + y1), np.sign(x1 - x0)
+            bend = -0.25 * side * way
+            tail = (x0 + way * SEAT / 2, y0) if before.serving[i] else (x0, y0 + side * RADIUS)
+            head = (x1 - way * SEAT / 2, y1) if now.serving[i] else (x1, y1 + side * RADIUS)
         else:
             tail, head = (x0, y0 + RADIUS), (x1, y1 + (RING if now.serving[i] else RADIUS))
             bend = -np.sign(x1 - x0) * min(0.55, 1.3 / abs(x1 - x0))
