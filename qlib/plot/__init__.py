@@ -6,6 +6,7 @@ For your own lines, `ax.plot(x, y, **plot.THEORY)` gives the course's look for t
 
 from qlib.plot.areas import cumulative
 from qlib.plot.chains import state_diagram
+from qlib.plot.deadlines import gantt
 from qlib.plot.events import event_list, path_so_far
 from qlib.plot.fits import qq
 from qlib.plot.networks import network
@@ -23,6 +24,7 @@ __all__ = [
     "cumulative",
     "estimates",
     "event_list",
+    "gantt",
     "network",
     "occupancy",
     "path_so_far",
