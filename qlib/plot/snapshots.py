@@ -151,9 +151,9 @@ def _draw_customers(ax: Axes, scene: Scene) -> None:
     progress, rings, inks = scene.progress(), [], []
     for i in shown[~is_gone[shown]]:
         if now.serving[i] or progress[i]:
-            radius = RING if now.serving[i] else RADIUS + 0.08
+            inner, outer = (RING - 0.065, RING + 0.045) if now.serving[i] else (RADIUS, 0.49)
             for share, ink in ((1, "#d9d2c0"), (progress[i], INK)):
-                band = _band(share, radius - 0.065, radius + 0.045)
+                band = _band(share, inner, outer)
                 rings.append(_placed(band, position[i]))
                 inks.append(ink)
     _add(ax, rings, inks, zorder=3)
