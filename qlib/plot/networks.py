@@ -43,7 +43,7 @@ def network(
     is room for 12 stations, but more than 5 across or about 15 arrows need a large figure.
 
     shade: True writes each station's utilization in it, and colours it to match. In an open
-        network, one that is offered 100% or more of what it can do is marked as overloaded, and
+        network, one that is offered more work than it can do is marked as overloaded, and
         passes on only what it serves. Or give the measures of a run, or a dict of utilizations.
     present: the number of customers at each station, to draw as dots. A row of these is a film.
     labels: text in place of an arrow's number, as in {("cpu", "disk"): "p", (None, "cpu"): "λ"},
