@@ -9,6 +9,7 @@ from qlib.plot.chains import state_diagram
 from qlib.plot.deadlines import gantt
 from qlib.plot.events import event_list, path_so_far
 from qlib.plot.fits import qq
+from qlib.plot.junctions import junction, signal_timeline
 from qlib.plot.networks import network
 from qlib.plot.results import estimates, occupancy
 from qlib.plot.runs import running_mean, sample_path, timeline
@@ -25,12 +26,14 @@ __all__ = [
     "estimates",
     "event_list",
     "gantt",
+    "junction",
     "network",
     "occupancy",
     "path_so_far",
     "qq",
     "running_mean",
     "sample_path",
+    "signal_timeline",
     "snapshot",
     "state_diagram",
     "timeline",
