@@ -57,9 +57,9 @@ def test_a_trace_worked_by_hand():
 
 
 def test_a_trace_with_headway_and_clearance_worked_by_hand():
-    # East-west left has green over [5, 9] and [15, ...), and north-south left over [10, 14].
+    # East-west left has green from 5, rests from 9 to 9.5, and has it again from 15.5.
     cars = [(1, E, "left")] * 4 + [(2, W, "left"), (9.5, N, "left")]
-    assert waits(cars, 4, headway=2, clearance=1) == [4, 6, 8, 14, 3, 0.5]
+    assert waits(cars, 4, headway=2, clearance=1) == [4, 6, 8, 14.5, 3, 1]
 
 
 def test_the_next_phase_is_chosen_when_the_clearance_ends():
