@@ -46,12 +46,16 @@ def fingerprint(path: Path) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def update_workspace(source: Path, workspace: Path) -> Changes:
-    """Bring the files under `source` into `workspace`, which is made if need be."""
+def require_separate(source: Path, workspace: Path) -> None:
     if workspace.resolve() == source.resolve():
         raise CourseError(
             f"{workspace} holds the course's own originals. Choose another folder with --dir"
         )
+
+
+def update_workspace(source: Path, workspace: Path) -> Changes:
+    """Bring the files under `source` into `workspace`, which is made if need be."""
+    require_separate(source, workspace)
     try:
         workspace.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=workspace).close()  # or the first sign would be a failed save

@@ -4,17 +4,17 @@ import argparse
 import json
 import os
 import secrets
-import socket
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Any
 
 from course.content import content_root, lessons
-from course.errors import CourseError
+from course.editions import copy_without_solutions
 from course.kernel import own_kernel
-from course.workspace import Changes, update_workspace
+from course.serving import LOOPBACK, add_server_options, announce, free_port
+from course.workspace import require_separate, update_workspace
 
-LOOPBACK = "127.0.0.1"
 DEFAULT_WORKSPACE = "~/queueing-workspace"
 NO_POP_UPS = {
     "@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": False}
@@ -29,36 +29,34 @@ def register(commands: Any) -> None:
         metavar="D",
         help="the folder for your own copy of the course (default: %(default)s)",
     )
+    add_server_options(parser)
     parser.add_argument(
-        "--port", type=int, metavar="P", help="the port (default: 8888, or the next that is free)"
+        "--no-solutions", action="store_true", help="leave out the worked solutions"
     )
-    parser.add_argument("--no-browser", action="store_true", help="only print the link")
+    parser.add_argument(
+        "--copy-only", action="store_true", help="bring the folder up to date, and start nothing"
+    )
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.port is not None:
-        _require_free(arguments.port)
+    port = None if arguments.copy_only else free_port(arguments.port, usual=8888)
     workspace = Path(os.path.expanduser(arguments.dir)).absolute()
-    _report(workspace, update_workspace(content_root(), workspace))
-    with own_kernel(), tempfile.TemporaryDirectory(prefix="qcourse-") as defaults:
-        Path(defaults, "overrides.json").write_text(json.dumps(NO_POP_UPS))
-        _serve(workspace, arguments.port, defaults, open_browser=not arguments.no_browser)
+    _copy(workspace, with_solutions=not arguments.no_solutions)
+    if port is not None:
+        with own_kernel(), tempfile.TemporaryDirectory(prefix="qcourse-") as defaults:
+            Path(defaults, "overrides.json").write_text(json.dumps(NO_POP_UPS))
+            _serve(workspace, port, defaults, open_browser=not arguments.no_browser)
 
 
-def _require_free(port: int) -> None:
-    if not 1 <= port <= 65535:
-        raise CourseError(f"the port is {port}: it must be from 1 to 65535")
-    try:
-        socket.create_server((LOOPBACK, port)).close()
-    except OSError as error:
-        raise CourseError(
-            f"port {port} cannot be used: {os.strerror(error.errno or 0).lower()}. Choose "
-            "another, or leave --port out to take one that is free"
-        ) from error
-
-
-def _report(workspace: Path, changes: Changes) -> None:
+def _copy(workspace: Path, *, with_solutions: bool) -> None:
+    if with_solutions:
+        changes = update_workspace(content_root(), workspace)
+    else:
+        require_separate(content_root(), workspace)
+        with tempfile.TemporaryDirectory(prefix="qcourse-") as edition:
+            copy_without_solutions(content_root(), Path(edition))
+            changes = update_workspace(Path(edition), workspace)
     print(f"Your work is kept in {workspace}")
     if changes.added:
         print(f"  Copied {len(changes.added)} of the course's files there.")
@@ -66,9 +64,11 @@ def _report(workspace: Path, changes: Changes) -> None:
         print(f"  Updated {len(changes.refreshed)} that you had not changed.")
     for theirs, ours in changes.kept:
         print(f"  Kept your {theirs}. The course's newer version is beside it, as {ours.name}")
+    if not with_solutions and (workspace / "solutions").exists():
+        print("  Its solutions folder was there already, and has been left as it is.")
 
 
-def _serve(workspace: Path, port: int | None, defaults: str, *, open_browser: bool) -> None:
+def _serve(workspace: Path, port: int, defaults: str, *, open_browser: bool) -> None:
     import zmq
     from jupyter_client.manager import KernelManager
     from jupyterlab.labapp import LabApp
@@ -79,6 +79,7 @@ def _serve(workspace: Path, port: int | None, defaults: str, *, open_browser: bo
     # precedence over the user's Jupyter settings, which may be meant for a public server.
     settings = {
         "ServerApp.ip": LOOPBACK,
+        "ServerApp.port": port,
         "ServerApp.root_dir": workspace,
         "ServerApp.open_browser": open_browser,
         "ServerApp.allow_root": True,
@@ -93,9 +94,8 @@ def _serve(workspace: Path, port: int | None, defaults: str, *, open_browser: bo
     }
     if hasattr(KernelManager, "transport_encryption") and zmq.has("curve"):
         settings["MappingKernelManager.transport_encryption"] = "auto"
-    if port is not None:
-        settings |= {"ServerApp.port": port, "ServerApp.port_retries": 0}
-    server = LabApp.initialize_server([f"--{name}={value}" for name, value in settings.items()])
-    print(f"The course is at\n\n  {server.connection_url.rstrip('/')}{first}?token={token}\n")
-    print("Leave this window open while you work. Press Ctrl+C twice to stop.", flush=True)
+    with warnings.catch_warnings(record=True):  # other extensions' deprecations are no news here
+        server = LabApp.initialize_server([f"--{key}={value}" for key, value in settings.items()])
+    link = f"{server.connection_url.rstrip('/')}{first}?token={token}"
+    announce("The course", link, "Ctrl+C twice")
     server.start()

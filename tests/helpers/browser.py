@@ -46,8 +46,12 @@ class Notebook:
     def run_all(self):
         self.page.get_by_role("menuitem", name="Run", exact=True).click()
         self.page.locator('[data-command="runmenu:run-all"]').click()
-        expect(self.page.locator(".lm-TabBar-tab.jp-mod-current")).to_have_class(re.compile("dirty"))
-        expect(self.panel.locator(".jp-InputPrompt", has_text=re.compile(r"\[[* ]\]"))).to_have_count(0)
+        expect(self.page.locator(".lm-TabBar-tab.jp-mod-current")).to_have_class(
+            re.compile("dirty")
+        )
+        expect(
+            self.panel.locator(".jp-InputPrompt", has_text=re.compile(r"\[[* ]\]"))
+        ).to_have_count(0)
 
     def cell(self, text):
         """The first code cell that holds this text."""
