@@ -4,7 +4,9 @@ import warnings
 from typing import Any
 
 import numpy as np
+from IPython.display import HTML, display
 
+from course.projector import STYLE, enlargement
 from qlib import plot
 from qlib.errors import EstimateWarning
 
@@ -26,5 +28,8 @@ def setup() -> None:
     # Loading the inline back end resets some of matplotlib's settings, so let it do that first.
     plt.switch_backend(plt.get_backend())
     plot.use_style()
+    if enlargement() > 1:
+        plt.rcParams["figure.dpi"] *= enlargement()
+        display(HTML(STYLE))
     np.set_printoptions(precision=4, suppress=True, linewidth=100, legacy="1.25")
     warnings.showwarning = _show_warning

@@ -16,6 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
+from course.projector import enlargement
+
 WIDTH, DPI = 9.0, 100
 
 Panels = int | tuple[int, int] | str
@@ -24,7 +26,7 @@ Panels = int | tuple[int, int] | str
 class Canvas:
     def __init__(self, panels: Panels, height: float, projection: str | None) -> None:
         self._panels, self._projection = panels, projection
-        self.figure = Figure(figsize=(WIDTH, height), dpi=DPI)
+        self.figure = Figure(figsize=(WIDTH, height), dpi=DPI * enlargement())
         self.figure.set_layout_engine("none")
         self._agg = FigureCanvasAgg(self.figure)
         self.axes: list[Axes] = []

@@ -11,13 +11,14 @@ from typing import Any
 import ipywidgets as widgets
 
 from course.errors import CourseError
+from course.projector import enlargement
 
 
-def _look(label: str, width: str = "440px") -> dict[str, Any]:
+def _look(label: str) -> dict[str, Any]:
     return {
         "description": label,
-        "style": {"description_width": "165px"},
-        "layout": widgets.Layout(width=width, max_width="100%"),
+        "style": {"description_width": f"{165 * enlargement():.0f}px"},
+        "layout": widgets.Layout(width=f"{440 * enlargement():.0f}px", max_width="100%"),
     }
 
 

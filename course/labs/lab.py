@@ -53,7 +53,11 @@ class Lab:
         self._redraw(keep_layout=False)
 
     def _arrange(self) -> widgets.Widget:
-        row = {"flex_flow": "row wrap", "align_items": "center", "max_width": "900px"}
+        row = {
+            "flex_flow": "row wrap",
+            "align_items": "center",
+            "max_width": f"{self._canvas.pixels[0]}px",
+        }
         buttons: list[widgets.Widget] = list(self._buttons)
         if self._presets:
             buttons.append(widgets.Label("Presets:", layout={"margin": "0 4px 0 18px"}))
@@ -152,7 +156,7 @@ class Lab:
         lines += [(bar, f"{alert.rstrip('.')}.") for alert in alerts]
         self._caption.value = "".join(
             '<div class="tex2jax_ignore mathjax_ignore" '
-            f'style="line-height:1.5;font-size:14px;white-space:pre-wrap;{style}">'
+            f'style="line-height:1.5;font-size:1.08em;white-space:pre-wrap;{style}">'
             f"{html.escape(line)}</div>"
             for style, line in lines
         )
