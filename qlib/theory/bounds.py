@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
@@ -67,6 +67,10 @@ class Bounds(ShownAsTable):
         )
 
 
+@overload
+def bounds(demands: Any, population: int, think_time: float = 0, servers: Any = None) -> Bounds: ...
+@overload
+def bounds(demands: Any, population: Any, think_time: Any = 0, servers: Any = None) -> Any: ...
 def bounds(demands: Any, population: Any, think_time: Any = 0, servers: Any = None) -> Any:
     """Bounds on a closed network, with the arguments of `mva`. With total demand D and Z = 0:
 

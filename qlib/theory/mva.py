@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -63,6 +63,12 @@ class Recursion(Solution):
         return Table(["population", "throughput", "response_time", *places], rows)
 
 
+@overload
+def mva(demands: Any, population: Any, think_time: Any = 0, servers: Any = None) -> Recursion: ...
+@overload
+def mva(
+    demands: Any, population: Any, think_time: Any = 0, servers: Any = None, *, approximate: bool
+) -> Solution: ...
 def mva(
     demands: Any,
     population: Any,
@@ -70,7 +76,7 @@ def mva(
     servers: Any = None,
     *,
     approximate: bool = False,
-) -> Any:
+) -> Solution:
     """The means of a closed product-form network, exactly.
 
     An arrival finds the network as it would be, on average, without them. So for n = 1, …, N:
