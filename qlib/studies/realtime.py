@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from heapq import heappop, heappush
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -252,10 +253,10 @@ def schedule(
     end = math.inf if until is None else _checks.non_negative("until", until)
     if not isinstance(jobs, Iterable):
         raise InvalidInput(f"jobs is {jobs!r}: it must be a list, such as [Job(0, 2, 5)]")
-    listed = tuple(jobs)
+    listed = tuple(islice(jobs, MAX_JOBS + 1))
     if len(listed) > MAX_JOBS:
         raise TooLarge(
-            f"there are {len(listed):,} jobs, and the limit is {MAX_JOBS:,}. Schedule several "
+            f"there are more than {MAX_JOBS:,} jobs, which is the limit. Schedule several "
             "shorter lists"
         )
     for i, job in enumerate(listed):

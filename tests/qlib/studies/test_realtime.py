@@ -1,7 +1,7 @@
 import math
 from dataclasses import replace
 from functools import cache
-from itertools import product
+from itertools import cycle, product
 
 import numpy as np
 import pytest
@@ -267,5 +267,5 @@ def test_nonsense_is_refused_by_name(call, words):
 def test_sizes_have_limits():
     with pytest.raises(TooLarge, match="1,000,000"):
         random_jobs(Deterministic(0), ONE, ONE, until=1)
-    with pytest.raises(TooLarge, match="1,000,001 jobs"):
-        schedule(TOGETHER[:1] * 1_000_001)
+    with pytest.raises(TooLarge, match="more than 1,000,000 jobs"):
+        schedule(cycle(TOGETHER))
