@@ -205,6 +205,28 @@ class Network(ShownAsTable):
         """The work that one customer, or one cycle, brings each station: visits × mean service."""
         return {a: v and v * self.stations[a].service.mean for a, v in self.visits().items()}
 
+    def _offered(self) -> dict[str, float]:
+        """By station, the flow in over the most that it can serve.
+
+        The flows solve λ = γ + min(λ, mμ)·P. Begin by supposing that every station works flat out,
+        and let off those that keep up even so, until no more can be.
+        """
+        if limited := [name for name, station in self.stations.items() if station.capacity]:
+            raise Undetermined(
+                f"{limited} can be full, so the flows do not follow from the routing. Give "
+                "shade=simulate(network, ...).measures()"
+            )
+        outside, routing = self._outside_rates(), self._matrix[:-1, :-1]
+        work = np.array([x.service.mean / x.servers for x in self.stations.values()])
+        is_behind = work > 0
+        while True:
+            flat_out = np.divide(1, work, out=np.zeros(len(work)), where=is_behind)
+            passed_on = np.eye(len(work)) - routing.T * ~is_behind
+            loads = work * np.linalg.solve(passed_on, outside + flat_out @ routing)
+            if (loads[is_behind] >= 1).all():
+                return dict(zip(self.stations, loads.round(12).tolist(), strict=True))
+            is_behind &= loads >= 1
+
     def _why_unsteady(self) -> str | None:
         """Why the network has no steady state, or None if it has one or that cannot be told."""
         for name, station in self.stations.items():
@@ -222,12 +244,15 @@ class Network(ShownAsTable):
             self._outside_rates().sum(),
             [bool(x.capacity) for x in self.stations.values()],
         )
+        # With feedback, an overloaded station holds back work that would have swamped another.
+        offered = {} if any(limited) else self._offered()
         for i, (name, demand) in enumerate(self.demands().items()):
             servers = self.stations[name].servers
             # Losses upstream may thin the flow enough, and only a run can tell.
             if math.isinf(servers) or self._reaches[:-1, i][limited].any():
                 continue
-            if reason := why_overloaded(rate * demand, int(servers), is_random=is_random):
+            load = offered[name] * servers if offered else rate * demand
+            if reason := why_overloaded(load, int(servers), is_random=is_random):
                 return f"at {name!r}, {reason}"
         return None
 

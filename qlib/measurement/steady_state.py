@@ -12,16 +12,17 @@ from qlib.errors import InvalidInput, Undetermined
 from qlib.measurement.ledger import RATIOS, Ledger, why_undetermined
 from qlib.measurement.record import Record
 from qlib.measurement.window import WHY_EMPTY
-from qlib.statistics.batches import batch_sums, lag_one_correlation, ratio_interval
+from qlib.statistics.batches import (
+    MOST_CORRELATION,
+    batch_sums,
+    lag_one_correlation,
+    ratio_interval,
+)
 from qlib.statistics.estimate import Estimate
 from qlib.statistics.warmup import settling_point
 
 SLICES = 200
 BATCHES = 20
-
-MOST_CORRELATION = 0.3
-"""Slices more correlated than this are not much longer than the queue's memory. A batch of ten
-of them is then too short to be independent of the next, and the interval covers too rarely."""
 
 FEWEST_CUSTOMERS = 200
 

@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgb
 
 from qlib import _checks
-from qlib.errors import InvalidInput, TooLarge, Undetermined
+from qlib.errors import InvalidInput, TooLarge
 from qlib.measurement.measures import Measures
 from qlib.networks import Network, Station
 from qlib.plot import network_layout as layout
@@ -142,35 +142,12 @@ def _loads(network: Network, shade: Any) -> dict[str, float]:
     if shade is False:
         return {}
     if shade is True:
-        shade = _offered(network) if network.arrivals else solve(network)
+        shade = network._offered() if network.arrivals else solve(network)
     limited = [name for name, station in network.stations.items() if station.servers < math.inf]
     if isinstance(shade, Measures):
         return {name: shade[name].utilization for name in limited}
     given = network._by_station("shade", shade)
     return {a: _checks.non_negative(f"shade[{a!r}]", given[a]) for a in limited if a in given}
-
-
-def _offered(network: Network) -> dict[str, float]:
-    """By station, the flow in over the most that it can serve.
-
-    The flows solve λ = γ + min(λ, mμ)·P. Begin by supposing that every station works flat out,
-    and let off those that keep up even so, until no more can be.
-    """
-    if limited := [name for name, station in network.stations.items() if station.capacity]:
-        raise Undetermined(
-            f"{limited} can be full, so the flows do not follow from the routing. Give "
-            "shade=simulate(network, ...).measures()"
-        )
-    outside, routing = network._outside_rates(), network._matrix[:-1, :-1]
-    work = np.array([x.service.mean / x.servers for x in network.stations.values()])
-    is_behind = work > 0
-    while True:
-        flat_out = np.divide(1, work, out=np.zeros(len(work)), where=is_behind)
-        passed_on = np.eye(len(work)) - routing.T * ~is_behind
-        loads = work * np.linalg.solve(passed_on, outside + flat_out @ routing)
-        if (loads[is_behind] >= 1).all():
-            return dict(zip(network.stations, loads.round(12).tolist(), strict=True))
-        is_behind &= loads >= 1
 
 
 def _note(station: Station, load: float | None, count: int | None) -> str:

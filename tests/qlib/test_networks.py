@@ -280,3 +280,16 @@ def test_a_network_that_makes_no_sense_is_refused_when_made(options, message):
 def test_a_station_refuses_priorities():
     with pytest.raises(QueueingError, match="one class"):
         Station(M, discipline="priority")
+
+
+def test_the_station_that_is_blamed_is_the_one_whose_line_grows():
+    # Unchecked, 2 a minute would reach the doctor. But the scanner sends back only 0.25.
+    stations = {
+        "doctor": Station(Exponential(rate=1.5)),
+        "scanner": Station(Exponential(rate=0.25)),
+    }
+    clinic = Network(
+        stations, {"doctor": {"scanner": 0.5}, "scanner": {"doctor": 1}}, {"doctor": M}
+    )
+    with pytest.raises(NoSteadyState, match=r"at 'scanner', utilization is 2\.50"):
+        solve(clinic)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from qlib import Exponential, Network, QueueingError, Station, simulate, solve
 from qlib.plot import network_layout as layout
-from qlib.plot.networks import _arrows, _offered, network
+from qlib.plot.networks import _arrows, network
 from qlib.plot.style import BLUE, ORANGE
 
 
@@ -110,7 +110,7 @@ def test_the_loads_are_those_that_the_flows_settle_to(model):
     flows = np.zeros(len(most))
     for _ in range(400):
         flows = model._outside_rates() + np.minimum(flows, most) @ model._matrix[:-1, :-1]
-    loads = _offered(model)
+    loads = Network._offered(model)
     assert list(loads.values()) == pytest.approx(flows / most, abs=1e-9)
     if max(loads.values()) < 0.99:
         exact = solve(model)
