@@ -1,86 +1,99 @@
-"""Customers a second: qlib beside SimPy, on the same machine in the same run.
+"""qlib beside SimPy and Ciw in one run, and how qlib's time and memory grow.
 
     python benchmarks/simulation.py
 
-Each model keeps a record of every customer and reports the mean response time, which must agree
+Each model keeps a record of every visit and reports the mean response time, which must agree
 with the exact value before its speed counts.
 """
 
 import os
-import random
 import time
-from collections.abc import Callable, Generator
+import tracemalloc
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import simpy
+import peers
 
-from qlib import Exponential, Queue, Table, simulate
+from qlib import Exponential, Measures, Network, Queue, Station, Table, simulate, solve
 
 UTILIZATION = 0.8
-REPEATS = 5
+MEANS, POPULATION = [1, 0.5, 0.8], 10
+ROUTING = [[0.0, 1 / 2, 1 / 2], [1 / 3, 1 / 3, 1 / 3], [1 / 3, 2 / 3, 0.0]]
+NAMES = "123"
 
-Model = Callable[[int], float]
-
-
-def qlib_mmm(servers: int, customers: int) -> float:
-    queue = Queue(Exponential(rate=UTILIZATION * servers), Exponential(rate=1), servers)
-    return simulate(queue, customers=customers, seed=1).measures().response_time
-
-
-def simpy_mmm(servers: int, customers: int) -> float:
-    rng, env = random.Random(1), simpy.Environment()
-    desk = simpy.Resource(env, servers)
-    records = []
-
-    def customer() -> Generator[Any, None, None]:
-        arrival = env.now
-        with desk.request() as turn:
-            yield turn
-            start = env.now
-            yield env.timeout(rng.expovariate(1))
-        records.append((arrival, start, env.now))
-
-    def source() -> Generator[Any, None, None]:
-        for _ in range(customers):
-            yield env.timeout(rng.expovariate(UTILIZATION * servers))
-            env.process(customer())
-
-    env.process(source())
-    env.run()
-    return sum(departure - arrival for arrival, _, departure in records) / len(records)
+TRIANGLE = Network(
+    {name: Station(Exponential(mean=mean)) for name, mean in zip(NAMES, MEANS, strict=True)},
+    {a: dict(zip(NAMES, row, strict=True)) for a, row in zip(NAMES, ROUTING, strict=True)},
+    population=POPULATION,
+)
 
 
-def exact_response(servers: int) -> float:
-    blocking = 1.0
-    for m in range(1, servers + 1):
-        blocking = 1 / (1 + m / (UTILIZATION * servers * blocking))
-    p_wait = blocking / (1 - UTILIZATION * (1 - blocking))
-    return 1 + p_wait / (servers * (1 - UTILIZATION))
+def mmm(servers: int) -> Queue:
+    return Queue(Exponential(rate=UTILIZATION * servers), Exponential(rate=1), servers)
 
 
-def speed(model: Model, customers: int, exact: float) -> float:
-    """Customers a second, in the best of several runs."""
+def qlib_queue(servers: int, customers: int) -> float:
+    return simulate(mmm(servers), customers=customers, seed=1).measures().response_time
+
+
+def mean_visit(measures: Measures) -> float:
+    return POPULATION / sum(measures[name].throughput for name in NAMES)
+
+
+def qlib_network(until: float) -> float:
+    return mean_visit(simulate(TRIANGLE, until=until, seed=1).measures())
+
+
+def seconds(model: Callable[[Any], float], size: float, exact: float) -> float:
+    """The best of three runs."""
     times = []
-    for _ in range(REPEATS):
+    for _ in range(3):
         began = time.perf_counter()
-        answer = model(customers)
+        answer = model(size)
         times.append(time.perf_counter() - began)
-        if abs(answer / exact - 1) > 0.1:  # about five standard errors of the shortest run
+        if abs(answer / exact - 1) > 0.15:  # about five standard errors of the noisiest run
             raise SystemExit(f"{model} gives {answer:.4g}, but the exact answer is {exact:.4g}")
-    return customers / min(times)
+    return min(times)
 
 
-def main() -> None:
-    os.environ["QLIB_PROGRESS"] = "0"
-    rows = []
+def beside_peers() -> Table:
+    rows: list[tuple[Any, ...]] = []
     for servers in (1, 4):
-        exact = exact_response(servers)
-        ours = speed(partial(qlib_mmm, servers), 1_000_000, exact)
-        theirs = speed(partial(simpy_mmm, servers), 200_000, exact)
-        rows.append((f"M/M/{servers}", ours, theirs, ours / theirs))
-    print(Table(["model", "qlib", "SimPy", "ratio"], rows, title="Customers a second", digits=3))
+        exact, rate = solve(mmm(servers)).response_time, UTILIZATION * servers
+        runs = [
+            (partial(qlib_queue, servers), 1_000_000),
+            (partial(peers.simpy_queue, rate, servers), 100_000),
+            (partial(peers.ciw_queue, rate, servers), 100_000),
+        ]
+        rows.append((f"M/M/{servers}", *(n / seconds(model, n, exact) for model, n in runs)))
+    exact, until = mean_visit(solve(TRIANGLE)), 30_000
+    theirs = (peers.simpy_network, peers.ciw_network)
+    models: list[Any] = [
+        qlib_network,
+        *(partial(model, MEANS, ROUTING, POPULATION) for model in theirs),
+    ]
+    visits = until * POPULATION / exact
+    rows.append(("closed network", *(visits / seconds(model, until, exact) for model in models)))
+    return Table(
+        ["model", "qlib", "SimPy", "Ciw", "× SimPy", "× Ciw"],
+        [(name, ours, a, b, ours / a, ours / b) for name, ours, a, b in rows],
+        title="Visits a second",
+        digits=3,
+    )
+
+
+def growth() -> Table:
+    rows = []
+    for customers in (100_000, 1_000_000, 10_000_000):
+        taken = seconds(partial(qlib_queue, 1), customers, solve(mmm(1)).response_time)
+        tracemalloc.start()
+        qlib_queue(1, customers)
+        rows.append((customers, taken, tracemalloc.get_traced_memory()[1] / customers))
+        tracemalloc.stop()
+    return Table(["customers", "seconds", "peak bytes a customer"], rows, title="M/M/1", digits=3)
 
 
 if __name__ == "__main__":
-    main()
+    os.environ["QLIB_PROGRESS"] = "0"
+    print(beside_peers(), growth(), sep="\n\n")
