@@ -60,8 +60,8 @@ def worksheet(
     ax.add_collection(PolyCollection([box + place for place in places.values()], **style))
 
     def write(x: float, y: float, words: object, **look: Any) -> None:
-        look = {"ha": "center", "va": "center_baseline", "size": size, "in_layout": False} | look
-        ax.text(x, y, literal(words), **look)
+        usual: dict[str, Any] = {"ha": "center", "va": "center_baseline", "size": size}
+        ax.text(x, y, literal(words), in_layout=False, **usual | look)
 
     for x, column in enumerate(columns):
         write(x, -0.85, column, weight="bold")
@@ -74,9 +74,9 @@ def worksheet(
     if new is not None:
         wires = [_wire(places[cell], places[new], half_width, is_roomy) for cell in sources]
         ax.add_collection(LineCollection(wires, colors=BLUE, linewidths=1.8, zorder=0))
-        for (x, y), is_level in {(wire[-1], wire[-1][1] == wire[-2][1]) for wire in wires}:
-            tip, marker = ((x - 0.04, y), ">") if is_level else ((x, y - 0.07), "v")
-            ax.plot(*tip, marker, color=BLUE, markersize=8)
+        for end, is_level in {(wire[-1], wire[-1][1] == wire[-2][1]) for wire in wires}:
+            back, marker = ((0.04, 0), ">") if is_level else ((0, 0.07), "v")
+            ax.plot(*np.subtract(end, back), marker, color=BLUE, markersize=8)
 
 
 def _wire(
