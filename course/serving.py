@@ -3,6 +3,7 @@
 import argparse
 import os
 import socket
+from typing import Any
 
 from course.errors import CourseError
 
@@ -30,6 +31,16 @@ def free_port(wanted: int | None, usual: int) -> int:
         f"port {wanted or usual} cannot be used: {reason}. Choose another, or leave --port out to "
         "take one that is free"
     )
+
+
+def server_flags(settings: dict[str, Any]) -> list[str]:
+    """The settings as a Jupyter server takes them, with kernels encrypted where they can be."""
+    import zmq
+    from jupyter_client.manager import KernelManager
+
+    if hasattr(KernelManager, "transport_encryption") and zmq.has("curve"):
+        settings = settings | {"MappingKernelManager.transport_encryption": "auto"}
+    return [f"--{key}={value}" for key, value in settings.items()]
 
 
 def announce(what: str, link: str, how_to_stop: str) -> None:

@@ -1,6 +1,7 @@
 """`qcourse present`"""
 
 import argparse
+import logging
 import os
 import secrets
 import shutil
@@ -14,7 +15,7 @@ from course.content import content_root, find_lesson
 from course.editions import with_prose, without_links
 from course.extras import require_teach
 from course.kernel import own_kernel
-from course.serving import LOOPBACK, add_server_options, announce, free_port
+from course.serving import LOOPBACK, add_server_options, announce, free_port, server_flags
 
 
 def register(commands: Any) -> None:
@@ -51,9 +52,12 @@ def _serve(notebook: Path, port: int, *, open_browser: bool) -> None:
         "Voila.log_level": "ERROR",
         "VoilaConfiguration.strip_sources": True,
         "VoilaConfiguration.show_tracebacks": True,
+        # Each loading of the page starts a kernel. End those whose page has been closed.
+        "MappingKernelManager.cull_idle_timeout": 600,
     }
+    logging.getLogger("tornado").setLevel(logging.ERROR)
     server = Voila.instance()
-    server.initialize([str(notebook), *(f"--{key}={value}" for key, value in settings.items())])
+    server.initialize([str(notebook), *server_flags(settings)])
     link = f"http://{LOOPBACK}:{port}/?token={token}"
     announce(f"Lesson {notebook.stem}", link, "Ctrl+C")
     if open_browser:

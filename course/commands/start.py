@@ -12,7 +12,7 @@ from typing import Any
 from course.content import content_root, lessons
 from course.editions import copy_without_solutions
 from course.kernel import own_kernel
-from course.serving import LOOPBACK, add_server_options, announce, free_port
+from course.serving import LOOPBACK, add_server_options, announce, free_port, server_flags
 from course.workspace import require_separate, update_workspace
 
 DEFAULT_WORKSPACE = "~/queueing-workspace"
@@ -69,8 +69,6 @@ def _copy(workspace: Path, *, with_solutions: bool) -> None:
 
 
 def _serve(workspace: Path, port: int, defaults: str, *, open_browser: bool) -> None:
-    import zmq
-    from jupyter_client.manager import KernelManager
     from jupyterlab.labapp import LabApp
 
     first = f"/lab/tree/notebooks/{lessons(content_root())[0].path.name}"
@@ -92,10 +90,8 @@ def _serve(workspace: Path, port: int, defaults: str, *, open_browser: bool) -> 
         # One list of open tabs for each folder, so that none points at another folder's files.
         "LabApp.workspaces_dir": workspace / ".jupyter-layout",
     }
-    if hasattr(KernelManager, "transport_encryption") and zmq.has("curve"):
-        settings["MappingKernelManager.transport_encryption"] = "auto"
     with warnings.catch_warnings(record=True):  # other extensions' deprecations are no news here
-        server = LabApp.initialize_server([f"--{key}={value}" for key, value in settings.items()])
+        server = LabApp.initialize_server(server_flags(settings))
     link = f"{server.connection_url.rstrip('/')}{first}?token={token}"
     announce("The course", link, "Ctrl+C twice")
     server.start()
