@@ -53,6 +53,10 @@ QUESTIONS = [
                 [sum(_BOOTH), 3600 / min(_BOOTH)],
                 "The time is right. But it is the slowest machine that sets the pace.",
             ),
+            Mistake(
+                [sum(_BOOTH), 60 / max(_BOOTH)],
+                "The time is right. Your rate is for a minute, and the question asks for an hour.",
+            ),
         ],
         moral="The total governs a quiet system, and the bottleneck a busy one.",
     ),
@@ -68,7 +72,7 @@ QUESTIONS = [
         ],
         hints=[
             "One limit is the time with no waiting at all. The other comes from the bottleneck.",
-            "They are sum(work) and users * max(work). If you must be above both, which matters?",
+            "Write each in terms of work and users. If you must be above both, which matters?",
         ],
         mistakes=[
             Mistake(
