@@ -11,6 +11,7 @@ from qlib.plot.events import event_list, path_so_far
 from qlib.plot.fits import qq
 from qlib.plot.junctions import junction, signal_timeline
 from qlib.plot.networks import network
+from qlib.plot.pipelines import pipeline
 from qlib.plot.results import estimates, occupancy
 from qlib.plot.runs import running_mean, sample_path, timeline
 from qlib.plot.snapshots import snapshot
@@ -30,6 +31,7 @@ __all__ = [
     "network",
     "occupancy",
     "path_so_far",
+    "pipeline",
     "qq",
     "running_mean",
     "sample_path",
