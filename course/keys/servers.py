@@ -193,7 +193,7 @@ QUESTIONS = [
     Function(
         "servers.hang-ups",
         _hang_up,
-        cases=[(3, 0.5, 0.25, 5), (1.0, 1.0, 2.0, 1), (19, 0.2, 0.05, 90), (30, 0.2, 0.02, 120)],
+        cases=[(3, 0.5, 0.25, 5), (1.0, 1.0, 2.0, 1), (19, 0.2, 0.05, 90), (37, 0.2, 0.02, 150)],
         rel=1e-4,
         hints=[
             "Read the rate down aloud, term by term. Who can hang up?",
@@ -215,10 +215,13 @@ QUESTIONS = [
                 _faulty(1000, talkers_leave=True),
                 "The chain is long enough now. Look again at who can hang up.",
             ),
-            Mistake(
-                _faulty(200, talkers_leave=False),
-                "Your rates are right, but the chain is still too short for a large centre with "
-                "patient callers. The last state's probability must be negligible.",
+            *(
+                Mistake(
+                    _faulty(top, talkers_leave=False),
+                    f"Your rates are right, but a cut at {top} is too short for a large centre "
+                    "with patient callers. The last state's probability must be negligible.",
+                )
+                for top in (200, 300, 400, 500, 600)
             ),
         ],
         moral="A chain that is cut too short gives no error, only a wrong number.",
