@@ -209,6 +209,7 @@ QUESTIONS = [
             ([(2, "east", "through")], 5),
             ([(9, "east", "left"), (11, "north", "left")], 5),
             ([(1, "north", "left"), (2, "west", "left")], 5),
+            ([(1, "north", "left"), (20, "east", "left")], 5),
             ([(1, "east", "left"), (5, "south", "through")], 5),
             ([(1, "north", "left"), (5, "east", "left")], 5),
             ([(7, "east", "left"), (7, "north", "through")], 5),
