@@ -141,6 +141,10 @@ QUESTIONS = [
                 "The sum starts at k = 1. A value's correlation with itself is the 1 in front.",
             ),
             Mistake(1 + 2 * _CORRELATIONS, "That is the inflation. Now apply it to the interval."),
+            Mistake(
+                math.sqrt(1 + 2 * _CORRELATIONS),
+                "That is how many times too narrow it was. Give the half-width itself.",
+            ),
         ],
     ),
     Function(
