@@ -206,6 +206,10 @@ QUESTIONS = [
                 _with_slope(lambda y, c: np.corrcoef(y, c)[0, 1]),
                 "The correlation sets the gain, but b is a slope, in units of y for each of c.",
             ),
+            Mistake(
+                lambda y, c, known: y - np.polyfit(c, y, 1)[0] * (c - known),
+                "Those are the corrected values, one for each run. Return one number.",
+            ),
             Mistake(_with_slope(lambda y, c: 1), "That takes b to be 1. Estimate the best b."),
             Mistake(
                 _with_slope(lambda y, c: 0),
