@@ -255,6 +255,13 @@ QUESTIONS = [
                 [_BEST, _TIMES[_BEST] / _BEST],
                 "That is the time for one piece. Give the time for the whole file.",
             ),
+            *(
+                Mistake(
+                    [pieces, _TIMES[pieces]],
+                    f"The time is right for {pieces} pieces, but another number is quicker.",
+                )
+                for pieces in (3, 4, 6, 10)
+            ),
         ],
         moral="Saving your progress turns a cost that grows exponentially into a linear one.",
     ),
