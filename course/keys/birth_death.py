@@ -133,7 +133,7 @@ QUESTIONS = [
             ),
             Mistake(
                 {"A", "B", "C", "E"},
-                "In one of those the servers only just keep up. Weights that stay level have no "
+                "In one of those births and deaths end up equal. Weights that stay level have no "
                 "sum.",
             ),
             Mistake(
@@ -232,6 +232,10 @@ QUESTIONS = [
             Mistake(
                 [_COPIES - 1, _years(_COPIES - 1)],
                 "The time is right for that many copies, but it falls short of the target.",
+            ),
+            Mistake(
+                [_COPIES + 1, _years(_COPIES + 1)],
+                "The time is right for that many copies, but they are more than the target needs.",
             ),
         ],
         moral="Each further copy helps by a large factor, if failures really are independent.",
