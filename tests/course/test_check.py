@@ -13,7 +13,9 @@ HINTS = {"hints": ["a", "b"]}
 WAIT = "mm1.barber-wait"
 
 
-@pytest.mark.parametrize("answer", [64, 64.2, np.float32(64), Fraction(64), [64], np.array(64.0)])
+@pytest.mark.parametrize(
+    "answer", [64, 64 + 0j, 64.2, np.float32(64), Fraction(64), [64], np.array(64.0)]
+)
 def test_a_number_is_accepted_in_any_form(answer):
     assert check(WAIT, answer)
 
@@ -26,6 +28,7 @@ def test_a_number_is_accepted_in_any_form(answer):
         (7, 'hint("mm1.barber-wait")'),
         (math.nan, "not the value"),
         ("64", "text"),
+        (64 + 1j, "cannot be read"),
         ([64, 64], "Give one number"),
     ],
 )
