@@ -157,6 +157,10 @@ QUESTIONS = [
                 "The cv divides the standard deviation by the mean, not the variance.",
             ),
             Mistake(
+                lambda x, p: (np.dot(x, p), math.sqrt(_summary(x, p)[1]), _summary(x, p)[2]),
+                "Your second number is the standard deviation. The variance is its square.",
+            ),
+            Mistake(
                 lambda x, p: (*_summary(x, p)[:2], _summary(x, p)[2] ** 2),
                 "Your third number is the square of the cv.",
             ),
