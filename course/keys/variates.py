@@ -263,6 +263,11 @@ QUESTIONS = [
                 "1, and its peak is sliced off. Let the height depend on the length.",
             ),
             Mistake(
+                partial(_visit, roof=1.8),
+                "Your box has the same height for every length, but a shorter day has a higher "
+                "density. Its peak is sliced off.",
+            ),
+            Mistake(
                 lambda length, rng: _visit(length, rng, roof=1 / length),
                 "The box is only as high as the density's average, so the peak is sliced off.",
             ),
