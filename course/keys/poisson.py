@@ -260,6 +260,9 @@ QUESTIONS = [
                 "ever record a very short gap?",
             ),
             Mistake(
+                {"B", "D", "E"}, "Those are the ones that fail. Give the ones that are Poisson."
+            ),
+            Mistake(
                 {"A", "C"},
                 "Those are Poisson, and so is one more. Which leaves every gap just as it was?",
             ),
