@@ -145,6 +145,14 @@ QUESTIONS = [
                 "You divided by the time at which the window closes, and not by its length.",
             ),
             Mistake(
+                lambda ins, outs, start, stop: (
+                    sum(min(b, stop) - max(a, start) for a, b in zip(ins, outs, strict=True))
+                    / (stop - start)
+                ),
+                "A stay that lies wholly outside the window is adding a negative time. It should "
+                "add nothing.",
+            ),
+            Mistake(
                 _whole_stays,
                 "That counts the whole stays of those who left in the window, so it has end "
                 "effects. Count the time that anybody spent inside the window.",
@@ -201,6 +209,10 @@ QUESTIONS = [
                 _TOO_BUSY,
                 "That finds what breaks the utilization law. Try the box round the whole system "
                 "too.",
+            ),
+            Mistake(
+                _BREAK_LITTLE | _TOO_BUSY | {"E"},
+                "A response time may equal the service time. What does that say about the line?",
             ),
             Mistake(
                 _BREAK_LITTLE | _OVER_ONE,
