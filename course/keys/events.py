@@ -80,9 +80,12 @@ def _island(
     cubs: int = 1,
     overruns: bool = False,
     is_stale: bool = False,
+    needs_both: bool = False,
 ) -> tuple[int, int]:
     now, rates = 0.0, (0.5 * sheep, meal * sheep * wolves, wolves)
     while total := sum(rates):
+        if needs_both and not (sheep and wolves):
+            break
         now += rng.exponential(1 / total)
         if now > years and not overruns:
             break
@@ -276,6 +279,10 @@ QUESTIONS = [
             Mistake(
                 partial(_island, cubs=0),
                 "Your wolves never increase. A meal takes away a sheep and also adds a wolf.",
+            ),
+            Mistake(
+                partial(_island, needs_both=True),
+                "You stop when one kind dies out, but the other goes on breeding or dying.",
             ),
             Mistake(
                 partial(_island, is_stale=True),
