@@ -26,7 +26,8 @@ def _brief(value: Any) -> str:
         return "rng"
     if callable(value):
         return getattr(value, "__name__", "function")
-    shown = " ".join(repr(value.tolist() if isinstance(value, np.ndarray) else value).split())
+    with np.printoptions(legacy="1.25"):  # 0.5, and not np.float64(0.5)
+        shown = " ".join(repr(value.tolist() if isinstance(value, np.ndarray) else value).split())
     return shown if len(shown) <= 70 else f"{shown[:60]} … {shown[-1]}"
 
 

@@ -96,7 +96,7 @@ def test_a_function_may_print_warn_and_change_its_arguments(capsys):
 
 
 def test_a_wrong_function_is_shown_its_own_result_only():
-    message = TOTAL.judge(lambda values: 3).message
+    message = TOTAL.judge(lambda values: np.int64(3)).message
     assert "[40, 2.5]) returns 3" in message and "42.5" not in message
     assert TOTAL.judge(lambda values: None).status == "not attempted"
     assert "function itself" in TOTAL.judge(3).message
