@@ -7,12 +7,22 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from course.commands import analyze, build, grade, listing, present, record, site, start
+from course.commands import (
+    analyze,
+    build,
+    closed_network,
+    grade,
+    listing,
+    present,
+    record,
+    site,
+    start,
+)
 from course.errors import CourseError
 
 # Each module has register(commands), which adds its parser and sets `run` on it. It imports
 # anything heavy inside `run`, so that the others start quickly.
-COMMANDS = (start, listing, analyze, record, present, grade, site, build)
+COMMANDS = (start, listing, analyze, record, closed_network, present, grade, site, build)
 
 
 def _parser() -> argparse.ArgumentParser:
