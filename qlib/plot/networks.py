@@ -1,7 +1,7 @@
 """The diagram of a network: a card for each station, and an arrow for each route."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -33,6 +33,7 @@ def network(
     *,
     shade: bool | Measures | Mapping[str, float] = False,
     present: Mapping[str, int] | None = None,
+    moving: Iterable[tuple[str | None, str | None, float]] = (),
     labels: Mapping[tuple[str | None, str | None], str] | None = None,
     positions: Mapping[str, tuple[float, float]] | None = None,
     ax: Axes | None = None,
@@ -46,6 +47,8 @@ def network(
         network, one that is offered more work than it can do is marked as overloaded, and
         passes on only what it serves. Or give the measures of a run, or a dict of utilizations.
     present: the number of customers at each station, to draw as dots. A row of these is a film.
+    moving: customers on their way, each as (from, to, share of the arrow covered), drawn as large
+        dots. They are not counted at either end.
     labels: text in place of an arrow's number, as in {("cpu", "disk"): "p", (None, "cpu"): "λ"},
         with None for the outside.
     positions: a place (x, y) for each station. By default they stand in columns, by the number of
@@ -69,6 +72,8 @@ def network(
         places = layout.given_places(network, positions)
     lines = layout.courses(tuple(places), tuple(arrows))
     spots = layout.label_spots(lines, list(arrows.values()), places)
+    courses = {_ends(network, arrow): line for arrow, line in zip(arrows, lines, strict=True)}
+    travellers = [_on_the_way(move, courses) for move in moving]
 
     ax = axes_or_new(ax)
     # The frame leaves room for a label beside any arrow, so that it holds still in a lab.
@@ -107,6 +112,22 @@ def network(
     outlines, faces, edges, widths = zip(*shapes, strict=True)
     looks: dict[str, Any] = {"facecolors": faces, "edgecolors": edges, "linewidths": widths}
     ax.add_collection(PolyCollection([_xy(outline) for outline in outlines], **looks))
+    if travellers:
+        dots = [_xy(place + 0.1 * CIRCLE) for place in travellers]
+        ax.add_collection(PolyCollection(dots, facecolors=BLUE, edgecolors="white", zorder=4))
+
+
+def _ends(network: Network, arrow: Arrow) -> tuple[str | None, ...]:
+    return tuple(None if i is None else network._names[i] for i in arrow)
+
+
+def _on_the_way(move: Any, courses: Mapping[Any, Points]) -> complex:
+    if not isinstance(move, tuple | list) or tuple(move[:-1]) not in list(courses):
+        raise InvalidInput(
+            f"moving has {move!r}: give a list of (from, to, share), on the arrows {list(courses)}"
+        )
+    line = courses[tuple(move[:-1])]
+    return line[round(_checks.probability("a share in moving", move[-1]) * (len(line) - 1))]
 
 
 def _arrows(network: Network, labels: Mapping[Any, str]) -> dict[Arrow, str]:
@@ -120,8 +141,7 @@ def _arrows(network: Network, labels: Mapping[Any, str]) -> dict[Arrow, str]:
         has_rate = not isinstance(gaps, ArrivalProcess) and gaps.mean > 0
         words = f"rate {rounded(1 / gaps.mean, 3)}" if has_rate else ""
         arrows[None, network._names.index(name)] = words
-    names = dict(zip(numbers, [*network.stations, None], strict=True))
-    named = {(names[a], names[b]): (a, b) for a, b in arrows}
+    named = {_ends(network, arrow): arrow for arrow in arrows}
     for ends, words in labels.items():
         if ends not in named:
             raise InvalidInput(f"labels has {ends!r}, but the arrows are {list(named)}")

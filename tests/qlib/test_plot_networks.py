@@ -169,3 +169,18 @@ def test_positions_keep_their_shape_at_any_scale():
 def test_what_cannot_be_drawn_is_refused(model, options, message):
     with pytest.raises(QueueingError, match=message):
         drawn(model, **options)
+
+
+def test_a_moving_customer_goes_along_its_arrow():
+    def place(*move):
+        ax = Figure().subplots()
+        network(TRIANGLE, moving=[move], positions={"1": (0, 1), "2": (1, 0), "3": (-1, 0)}, ax=ax)
+        (dot,) = ax.collections[-1].get_paths()
+        return dot.vertices.mean(axis=0)
+
+    x, y = np.transpose([place("1", "3", share) for share in (0, 0.5, 1)])
+    assert 0.1 > x[0] > x[1] > x[2] and y[0] > y[1] > y[2]
+    assert place("1", "2", 0.5)[0] > 0
+    for move in [("1", "1", 0.5), ("1", "2", 1.5), ("1", "2"), ()]:
+        with pytest.raises(QueueingError, match="moving"):
+            place(*move)
