@@ -172,8 +172,9 @@ def _mean_and_spread(values: Any, what: str, scale: float) -> tuple[str, str]:
     return _shown(values.mean(), scale), _shown(values.std(), max(scale, values.max()))
 
 
-def _report(record: "NetworkRun", population: int) -> Iterator[tuple[str, str]]:
-    until = record.until
+def _report(record: "NetworkRun", network: "Network") -> Iterator[tuple[str, str]]:
+    until, population = record.until, network.population
+    assert population is not None
     yield "Maximum simulation time", f"{until:.15g}"
     yield "Number of customers", str(population)
     for queue in ROUTING:
@@ -217,7 +218,7 @@ def run(arguments: argparse.Namespace) -> None:
             size = str(error).partition(". ")[0]
             _explain(CourseError(f"{size}. Give a maximum time shorter than {until:g}"))
             until = _ask_time()
-    for label, value in _report(record, network.population):
+    for label, value in _report(record, network):
         print(f"{label} = {value}")
     if is_traced:
         print(f"Trace = {_trace(record)}")
