@@ -130,6 +130,16 @@ QUESTIONS = [
                 "The link need not wait until all six are processed. It starts on the first "
                 "while the processor works on the second.",
             ),
+            Mistake(
+                _burst()[0] + 5 * 0.5,
+                "That lets each packet find the transmitter free, as in the lesson. Here, which "
+                "takes longer: processing a packet, or transmitting it?",
+            ),
+            Mistake(
+                _LAST + 5 * 4.5,
+                "That makes the wire a server. The transmitter starts on the next packet while "
+                "the last is still on its way.",
+            ),
             Mistake(_burst(bits=1250)[-1], "The size is in bytes, and the link's rate in bits."),
             Mistake(_burst(propagation=0)[-1], "The last bit has still to cross the fibre."),
             Mistake(
@@ -257,6 +267,11 @@ QUESTIONS = [
                 np.mean(_slot_losses(2.3 / 3, _CARD, 1)),
                 "That gives each core a Poisson stream, as a random splitter would. Under round "
                 "robin a core's gap is the sum of three.",
+            ),
+            Mistake(
+                np.mean(_slot_losses(2.3, _CARD, 1)),
+                "That is the chance that a service outlasts one gap. How many gaps pass before "
+                "the same core's turn comes again?",
             ),
             Mistake(
                 np.average(_slot_losses(2.3, _CARD, 3), weights=_CARD),
