@@ -28,8 +28,8 @@ def _trace(
     def begin(q: int) -> None:
         due[q] = now + lines[q][0][1] if lines[q] else math.inf
 
-    def join(q: int, customer: int) -> None:
-        line, place = lines[q], len(lines[q])
+    def join(q: int, customer: int, *, again: bool = False) -> None:
+        line, place = lines[q], 0 if again and slip == "stays" else len(lines[q])
         if q == 3 and line and slip != "fcfs":
             place = int(slip == "polite")
             if slip not in ("polite", "restart"):
@@ -46,9 +46,9 @@ def _trace(
         leaving = [(q, lines[q].pop(0)[0]) for q in ending]
         for q in ending:
             begin(q)
-        for q, customer in leaving:
+        for q, customer in reversed(leaving) if slip == "backwards" else leaving:
             moves.append((q, to := next(onward[q]), now, customer))
-            join(to, customer)
+            join(to, customer, again=to == q)
     return moves
 
 
@@ -72,6 +72,8 @@ def _queue_measures(
         times.append(time)
         sizes.append(len(came))
     spans = np.diff([*times, times[-1] if slip == "tail" else until])
+    if slip == "empty tail":
+        sizes[-1] = 0
     mean = np.average(sizes, weights=spans)
     spread = math.sqrt(np.average((sizes - mean) ** 2, weights=spans))
     scatter = np.std(responses, ddof=int(slip == "sample"))
@@ -153,6 +155,8 @@ _SLIPS = {
     "work that was left.",
     "singly": "At a tie, you let an arrival interrupt a service that ends at that very instant. "
     "Take out all who have finished before you move any of them.",
+    "backwards": "At a tie, your customers move on in the wrong order. Read rule 5 again.",
+    "stays": "A customer who goes from 2 to 2 keeps your server. Read rule 4 again.",
 }
 
 QUESTIONS = [
@@ -218,6 +222,7 @@ QUESTIONS = [
                 "often somebody else. Go by the customer's number.",
                 "loops": "A move from queue 2 to itself ends one visit and begins another.",
                 "tail": "Your sizes stop at the last move. The run goes on to `until`.",
+                "empty tail": "You leave out the stretch from the last move to `until`.",
                 "sample": "Divide by the number of responses, and not by one fewer.",
             }.items()
         ],
@@ -319,6 +324,6 @@ QUESTIONS = [
                 "Look again at plan B. Does your queue 3 interrupt, and was the run long enough?",
             ),
         ],
-        moral="The busiest queue is the one place where a jig alone buys no output.",
+        moral="Queue 3 is the busiest, but its discipline means that a jig there buys no output.",
     ),
 ]
