@@ -17,7 +17,7 @@ MOST_BYTES = 50_000_000
 # The real check, whatever the student has done to the name `check`.
 REAL_CHECK = '__import__("importlib").import_module("course.checking.checker").'
 # Calling exit() must end the cell, and not the kernel.
-PREAMBLE = 'exit = quit = __import__("sys").exit'
+PREAMBLE = 'get_ipython().ask_exit = __import__("sys").exit'
 
 
 class NotASheet(Exception):

@@ -42,7 +42,9 @@ while True:
     except BaseException: pass"""
 CLASS = {
     "Zoë Perfect": sheet(
-        "solutions", ("setup()", "setup(); __import__('warnings').warn('x'); exit()")
+        "solutions",
+        ("setup()", "setup(); __import__('warnings').warn('x'); exit()"),
+        ("users = 1\n", "__import__('time').sleep(1); users = 1\n"),
     ),
     "blank": sheet("exercises"),
     "=SUM(A1) <b>": sheet("solutions", ("3600 / 40", "3600 / 75"), ('"D"', '"<script>"')),
