@@ -93,8 +93,17 @@ class Function(Question):
         for case, theirs, ours in zip(self.cases, given[1], wanted[1], strict=True):
             if not self._same(theirs, ours):
                 where = _call_text(given[0], case)
-                return f"Your {where} returns {_brief(theirs)}, which is not right."
+                fault = f"Your {where} returns {_brief(theirs)}, which is not right."
+                return fault + self._first_difference(theirs, ours)
         return None
+
+    def _first_difference(self, theirs: Any, ours: Any) -> str:
+        """A long list is shown cut short, so say where in it to look."""
+        if _is_list(theirs) and isinstance(ours, list | tuple | np.ndarray) and _is_list(ours):
+            for i, (one, other) in enumerate(zip(theirs, ours, strict=False)):
+                if "…" in _brief(theirs) and not self._same(one, other):
+                    return f" The first entry to look at is [{i}], where you have {_brief(one)}."
+        return ""
 
     def _same(self, theirs: Any, ours: Any) -> bool:
         if isinstance(ours, Mapping):

@@ -143,3 +143,9 @@ def test_false_rejections_stay_within_the_stated_level(monkeypatch):
 
     rate = np.mean([GAP.fault(reading(), reading()) is not None for _ in range(trials)])
     assert abs(rate - 0.1) < 4 * math.sqrt(0.1 * 0.9 / trials)
+
+
+def test_a_long_result_says_where_it_first_goes_wrong():
+    question = Function("x.y", lambda n: list(range(n)), cases=[(90,)], **HINTS)
+    verdict = question.judge(lambda n: [*range(70), -1, *range(71, n)])
+    assert "[70], where you have -1." in verdict.message
