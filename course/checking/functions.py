@@ -94,7 +94,7 @@ class Function(Question):
             if not self._same(theirs, ours):
                 where = _call_text(given[0], case)
                 fault = f"Your {where} returns {_brief(theirs)}, which is not right."
-                return fault + self._first_difference(theirs, ours)
+                return fault + (_stray_nan(theirs, ours) or self._first_difference(theirs, ours))
         return None
 
     def _first_difference(self, theirs: Any, ours: Any) -> str:
@@ -129,6 +129,27 @@ class Function(Question):
 def _is_list(value: Any) -> bool:
     is_array = hasattr(value, "shape") and len(value.shape) > 0
     return is_array or isinstance(value, list | tuple | set | frozenset | range)
+
+
+def _stray_nan(theirs: Any, ours: Any) -> str:
+    """What to say of a result that holds nan or inf, when the right one holds neither."""
+    given, wanted = _leaves(theirs), _leaves(ours)
+    if not any(map(_is_lost, given)) or any(map(_is_lost, wanted)):
+        return ""
+    if any(leaf is None for leaf in wanted):
+        return " Where there is no value, give None, and not nan or inf."
+    return (
+        " A nan or an inf comes of dividing by 0, or of numbers that have grown too large or too "
+        "small for the computer to hold."
+    )
+
+
+def _leaves(value: Any) -> list[Any]:
+    return [leaf for part in value for leaf in _leaves(part)] if _is_list(value) else [value]
+
+
+def _is_lost(value: Any) -> bool:
+    return isinstance(value, float | np.floating) and not np.isfinite(value)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

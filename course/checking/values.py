@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -47,6 +47,10 @@ class Number(Question):
     rel: float = 0.0051
     floor: float = 1e-12
 
+    NEAR_MISS: ClassVar[str] = (
+        "That is close. Carry more digits through your working, and round at the end."
+    )
+
     def read(self, answer: Any) -> np.ndarray:
         given, wanted = as_numbers(answer, "Your answer is"), np.shape(self.right)
         if given.size == 1 and not wanted:
@@ -59,14 +63,21 @@ class Number(Question):
         good = agree(given, wanted, self.rel, self.floor)
         if good.all():
             return None
-        if self.rel and agree(given, wanted, 4 * self.rel, self.floor).all():
-            return "That is close. Carry more digits through your working, and round at the end."
-        if self.rel and np.all(wanted <= 1) and agree(given / 100, wanted, self.rel, 0).all():
+        if agree(given, wanted, 4 * self.rel, 4 * self.floor).all():
+            return self.NEAR_MISS
+        is_share = (wanted > 0) & (wanted < 1)
+        if np.all(good | (is_share & agree(given / 100, wanted, self.rel, self.floor))):
             return "That looks like a percentage. Give it as a fraction of 1."
         if good.ndim == 1 and good.any():
             places = ", ".join(str(i + 1) for i in np.flatnonzero(~good)[:8])
             return f"Some entries are right. Counting from 1, look again at: {places}."
         return "That is not the value."
+
+
+class Simulated(Number):
+    """A Number that the student estimates, so that a near miss is noise and not rounding."""
+
+    NEAR_MISS = "That is not near enough. Check your model, and the half-width of your interval."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

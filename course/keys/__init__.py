@@ -5,6 +5,6 @@ Each module lists its `QUESTIONS`. They are made from the kinds imported here.
 
 from course.checking.functions import Function, Sampler
 from course.checking.question import Mistake
-from course.checking.values import Choice, Number
+from course.checking.values import Choice, Number, Simulated
 
-__all__ = ["Choice", "Function", "Mistake", "Number", "Sampler"]
+__all__ = ["Choice", "Function", "Mistake", "Number", "Sampler", "Simulated"]

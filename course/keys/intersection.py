@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from course.keys import Function, Mistake, Number, Sampler
+from course.keys import Function, Mistake, Number, Sampler, Simulated
 from qlib import DTMC
 from qlib.studies.intersection import DIRECTIONS, exact_wait, replay_intersection
 
@@ -140,16 +140,6 @@ def _crowd(seed: int, count: int, until: int) -> list[Car]:
     return [(t, DIRECTIONS[rng.integers(4)], ("left", "through")[rng.integers(2)]) for t in times]
 
 
-class _Simulated(Number):
-    """Numbers from a simulation, where a near miss is not a matter of rounding."""
-
-    def fault(self, given: np.ndarray, wanted: np.ndarray) -> str | None:
-        fault = super().fault(given, wanted)
-        if fault and fault.startswith("That is close"):
-            return "That is near, but not within 4%. Check the rates, and the length of the run."
-        return fault
-
-
 _TRACE: list[Car] = [
     (1, "west", "through"),
     (3, "north", "left"),
@@ -262,7 +252,7 @@ QUESTIONS = [
             ),
         ],
     ),
-    _Simulated(
+    Simulated(
         "intersection.against-theory",
         _THEORY,
         rel=0.04,

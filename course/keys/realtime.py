@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from course.keys import Function, Mistake, Number, Sampler
+from course.keys import Function, Mistake, Number, Sampler, Simulated
 from qlib import Exponential, Queue, solve
 from qlib.studies.realtime import Job, schedule
 
@@ -311,7 +311,7 @@ QUESTIONS = [
             }.items()
         ],
     ),
-    Number(
+    Simulated(
         "realtime.against-theory",
         _fifo_success(5),
         rel=0,

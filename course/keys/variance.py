@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from course.keys import Choice, Function, Mistake, Number
+from course.keys import Choice, Function, Mistake, Number, Simulated
 from qlib import Queue, Replay, simulate
 from qlib.statistics import control_variates, normal_interval, t_interval
 
@@ -21,15 +21,6 @@ _SAMPLES = [
     for n, slope, known in [(5, 3, 4.0), (12, -2, 6.5), (200, 0.4, 5.0)]
     for c in [_rng.uniform(0, 10, n).round(1)]
 ]
-
-
-class _Simulated(Number):
-    """A number that the student estimates, so a near miss is noise rather than rounding."""
-
-    def fault(self, given: np.ndarray, wanted: np.ndarray) -> str | None:
-        if super().fault(given, wanted) is None:
-            return None
-        return "That is not near enough. Check your model, and the half-width of your interval."
 
 
 def _customers(correlation: float, sign: int = -1, runs_a_pair: int = 2) -> int:
@@ -246,7 +237,7 @@ QUESTIONS = [
         ],
         moral="What goes into a model has a known mean. What comes out of it seldom has.",
     ),
-    _Simulated(
+    Simulated(
         "variance.tyre-machine",
         0.4 * _SAVED,
         rel=0.05,

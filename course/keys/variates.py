@@ -243,7 +243,9 @@ QUESTIONS = [
         "variates.visit",
         _visit,
         cases=[(8.0,), (0.5,)],
-        draws=5_000,
+        draws=25_000,
+        # A sliced peak shows twice as well in the distance from the middle as in the time itself.
+        summary=lambda time, length: (time, abs(time - length / 2)),
         hints=[
             "Use acceptance-rejection, with a box as wide as the opening hours.",
             "The density is greatest where the cosine is −1. The box must be at least that high, "
@@ -270,6 +272,11 @@ QUESTIONS = [
             Mistake(
                 lambda length, rng: _visit(length, rng, roof=1 / length),
                 "The box is only as high as the density's average, so the peak is sliced off.",
+            ),
+            Mistake(
+                lambda length, rng: _visit(length, rng, roof=1.4 / length),
+                "The middle of the day is too quiet, as it is when the box stops short of the "
+                "peak. Work out the greatest value of the density again.",
             ),
             Mistake(
                 partial(_visit, under=False),

@@ -7,7 +7,7 @@ import pytest
 
 from course import check, hint
 from course.errors import CourseError
-from course.keys import Choice, Function, Number, Sampler
+from course.keys import Choice, Function, Number, Sampler, Simulated
 
 HINTS = {"hints": ["a", "b"]}
 WAIT = "mm1.barber-wait"
@@ -47,6 +47,42 @@ def test_lists_say_where_they_are_wrong():
     assert "look again at: 2." in question.judge([0.1, 0.5, 0.3]).message
     assert "percentage" in question.judge([10, 20, 30]).message
     assert "partly" in question.judge([0.1, ..., ...]).message
+
+
+def test_one_percentage_among_right_entries_is_named():
+    question = Number("x.y", [0.25, 6.5], **HINTS)
+    assert "percentage" in question.judge([25, 6.5]).message
+    assert "percentage" not in question.judge([25, 650]).message
+    assert "percentage" not in Number("x.y", 1, rel=0, **HINTS).judge(100).message
+
+
+def test_a_simulated_near_miss_is_not_blamed_on_rounding():
+    question = Simulated("x.y", 0.65, rel=0, floor=0.01, **HINTS)
+    assert question.judge(0.655)
+    assert "interval" in question.judge(0.67).message
+    assert "percentage" in question.judge(65.3).message
+
+
+def test_a_stray_nan_is_explained():
+    shares = Function("x.y", lambda: [0.5, 0.5], cases=[()], **HINTS)
+    assert "too large" in shares.judge(lambda: np.array([np.nan, 0.5])).message
+    assert "too large" not in shares.judge(lambda: [0.4, 0.6]).message
+    times = Function("x.y", lambda: [1.0, None], cases=[()], **HINTS)
+    assert "give None" in times.judge(lambda: [1.0, math.nan]).message
+
+
+def test_an_envelope_that_slices_the_peak_is_refused():
+    def darts(roof):
+        def visit_time(length, rng):
+            while True:
+                u = rng.random()
+                if roof * rng.random() < 1 - 0.8 * math.cos(2 * math.pi * u):
+                    return u * length
+
+        return visit_time
+
+    assert check("variates.visit", darts(1.8)) and check("variates.visit", darts(2.5))
+    assert not check("variates.visit", darts(1.5))
 
 
 def test_choices_ignore_case_and_order_and_stay_text():
