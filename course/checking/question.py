@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
 from course.checking.verdict import NOT_ATTEMPTED, RIGHT, WRONG, Verdict
@@ -42,6 +42,7 @@ class Question(ABC):
     hints: Sequence[str]
     mistakes: Sequence[Mistake] = ()
     moral: str = ""
+    _readings: dict[int, Any] = field(default_factory=dict, init=False, repr=False)
 
     @abstractmethod
     def read(self, answer: Any) -> Any:
@@ -55,6 +56,12 @@ class Question(ABC):
         """Like `read`, for the right answer and the mistakes."""
         return self.read(answer)
 
+    def _reading(self, answer: Any) -> Any:
+        """`read_key`, done once for each of the key's own answers, since sampling is slow."""
+        if id(answer) not in self._readings:
+            self._readings[id(answer)] = self.read_key(answer)
+        return self._readings[id(answer)]
+
     def judge(self, answer: Any) -> Verdict:
         if is_blank(answer):
             return Verdict(NOT_ATTEMPTED, "Put your answer in place of the dots, and run its cell.")
@@ -62,10 +69,10 @@ class Question(ABC):
             given = self.read(answer)
         except Unusable as problem:
             return problem.verdict
-        fault = self.fault(given, self.read_key(self.right))
+        fault = self.fault(given, self._reading(self.right))
         if fault is None:
             return Verdict(RIGHT, self.moral)
         for mistake in self.mistakes:
-            if self.fault(given, self.read_key(mistake.answer)) is None:
+            if self.fault(given, self._reading(mistake.answer)) is None:
                 return Verdict(WRONG, mistake.message)
         return Verdict(WRONG, f'{fault} For a nudge, run hint("{self.id}").'.lstrip())
