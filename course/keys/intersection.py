@@ -332,7 +332,7 @@ QUESTIONS = [
     ),
     Number(
         "intersection.best-green",
-        15,  # too slow to simulate on import; the tests find it afresh
+        12,  # too slow to simulate on import; the tests find it afresh
         rel=0,
         hints=[
             "The rates are given by the hour, and your simulator works in seconds.",
@@ -341,21 +341,21 @@ QUESTIONS = [
         ],
         mistakes=[
             Mistake(
-                5,
+                4,
                 "The shortest green wins for ideal cars, or on a quiet road. Are the headway and "
                 "the clearance in your runs?",
             ),
             Mistake(
-                9,
+                6,
                 "That wins in a lucky hour, and loses badly in an unlucky one. Average over more.",
             ),
             Mistake(
-                25,
+                20,
                 "That wins in an unusually busy hour. Average over more hours, with the same cars "
                 "at each setting.",
             ),
             Mistake(
-                41,
+                32,
                 "That passes the most cars, but makes every red long. Have you turned the hourly "
                 "rates into cars a second?",
             ),
