@@ -1,8 +1,14 @@
 """Settings for every test, the notebooks and the examples in docstrings included."""
 
 import os
+from contextlib import ExitStack
+from functools import partial
 
+import nbval.kernel
+import pytest
 from hypothesis import settings
+
+from course.kernel import own_sockets
 
 os.environ["QLIB_PROGRESS"] = "0"
 os.environ.pop("NBGRADER_EXECUTION", None)
@@ -11,3 +17,13 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """Each worker's nbval kernels get sockets of their own. nbval has no setting for that."""
+    stack = ExitStack()
+    session.config.add_cleanup(stack.close)
+    manager = partial(nbval.kernel.KernelManager, **stack.enter_context(own_sockets()))
+    stack.enter_context(pytest.MonkeyPatch.context()).setattr(
+        nbval.kernel, "KernelManager", manager
+    )

@@ -9,6 +9,9 @@ from pathlib import Path
 
 KERNELSPEC = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 
+LONGEST_SOCKET_PATH = 95
+"""Bytes. Systems allow a little over 100, and Jupyter adds a number to the name."""
+
 
 @contextmanager
 def own_kernel() -> Iterator[None]:
@@ -28,3 +31,16 @@ def own_kernel() -> Iterator[None]:
                 del os.environ["JUPYTER_PATH"]
             else:
                 os.environ["JUPYTER_PATH"] = before
+
+
+@contextmanager
+def own_sockets() -> Iterator[dict[str, str]]:
+    """Settings for a KernelManager, so that kernels which start together cannot collide.
+
+    Jupyter picks free ports and lets go of them before the kernel takes them, so two kernels can
+    be given the same one. Sockets in a private folder have no such race. Windows lacks them.
+    """
+    with tempfile.TemporaryDirectory(prefix="qcourse-") as folder:
+        address = os.path.join(folder, "kernel")
+        is_usable = os.name == "posix" and len(os.fsencode(address)) <= LONGEST_SOCKET_PATH
+        yield {"transport": "ipc", "ip": address} if is_usable else {}

@@ -7,9 +7,10 @@ from pathlib import Path
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
+from traitlets.config import Config
 
 from course.errors import CourseError
-from course.kernel import own_kernel
+from course.kernel import own_kernel, own_sockets
 
 CELL_SECONDS = 600
 
@@ -27,7 +28,8 @@ def execute(notebook: NotebookNode, path: Path, **environment: str) -> None:
         extra_arguments=["--log-level=ERROR"],
     )
     try:
-        with own_kernel():
+        with own_kernel(), own_sockets() as sockets:
+            client.update_config(Config({"KernelManager": sockets}))
             client.execute(env={**os.environ, "QLIB_PROGRESS": "0", **environment})
     except CellExecutionError as error:
         uncoloured = re.sub(r"\x1b\[[0-9;]*m", "", str(error))

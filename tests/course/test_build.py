@@ -1,7 +1,10 @@
+import os
+
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from course.authoring.execute import execute
 from course.authoring.sheets import blank_sheet
 from course.cli import main
 from course.errors import CourseError
@@ -78,3 +81,11 @@ def test_an_unclosed_answer_is_refused_rather_than_published():
     notebook.cells[2].source = ANSWER.removesuffix("### END SOLUTION")
     with pytest.raises(CourseError, match="no partner"):
         blank_sheet(notebook, "01-a")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows has only ports")
+def test_a_kernel_takes_no_port_that_another_could_be_given(tmp_path):
+    code = "from ipykernel import get_connection_info as f\nprint(f(unpack=True)['transport'])"
+    notebook = new_notebook(cells=[new_code_cell(code)])
+    execute(notebook, tmp_path / "a.ipynb")
+    assert notebook.cells[0].outputs[0].text == "ipc\n"
