@@ -8,7 +8,9 @@ first setting. A lab's time is the median of its moves.
 
 The same settings are then drawn as `interact` draws them: on a new pyplot figure each time, shown
 by IPython's inline backend. No picture is ever cached. What a lesson or `qlib` keeps behind
-`functools.cache` serves both sides alike, and is emptied before each side starts on a lab.
+`functools.cache` serves both sides, and so does the lighter garbage collection that a lab sets up.
+Only the lab remembers the pixels of its words. All caches are emptied before each side starts on a
+lab, which it does by drawing the first setting, untimed.
 
 `--cpu` counts processor time in place of the clock's, for a machine that has other work to do.
 """
@@ -98,7 +100,7 @@ def as_interact_would(lab: Lab, values: dict[str, Any]) -> None:
 
 
 def empty_caches(namespace: dict[str, Any]) -> None:
-    modules = [vars(module) for name, module in sys.modules.items() if name.startswith("qlib.")]
+    modules = [vars(x) for name, x in sys.modules.items() if name.startswith(("qlib.", "course."))]
     for names in (namespace, *modules):
         for thing in names.values():
             if hasattr(type(thing), "cache_clear"):

@@ -1,58 +1,75 @@
 """One figure that a lab draws on again and again.
 
-Making a figure, laying it out and building its ticks cost several times more than drawing the
-data. So while a slider moves, all three are kept and only the data is taken off.
+Making axes, building their ticks and laying them out cost several times more than drawing the
+data. So the axes are kept, with only the data taken off, and they stand where the first picture's
+layout put them. A picture depends on its own setting and on the first, never on those between.
 """
 
-import io
 from collections.abc import Sequence
-from itertools import combinations
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from PIL import Image
+from matplotlib.text import Text
+from matplotlib.transforms import Bbox
+from numpy.typing import NDArray
 
+from course.labs.renderer import Renderer
 from course.projector import enlargement
 
 WIDTH, DPI = 9.0, 100
+PAD_ACROSS, PAD_UP = 0.14, 0.07
+"""Inches round each panel. Labels may grow into most of it before the panel makes way."""
+SLACK = np.array([PAD_ACROSS, PAD_UP, PAD_ACROSS, PAD_UP]) - 0.015
+OUTWARDS = np.array([-1, -1, 1, 1])
 
 Panels = int | tuple[int, int] | str
+Sides = NDArray[np.float64]
+"""A row for each panel: pixels at its left, bottom, right and top."""
 
 
 class Canvas:
     def __init__(self, panels: Panels, height: float, projection: str | None) -> None:
         self._panels, self._projection = panels, projection
-        self.figure = Figure(figsize=(WIDTH, height), dpi=DPI * enlargement())
-        self.figure.set_layout_engine("none")
-        self._agg = FigureCanvasAgg(self.figure)
-        self.axes: list[Axes] = []
-        self._is_laid_out = False
+        self._layout = ConstrainedLayoutEngine(w_pad=PAD_ACROSS, h_pad=PAD_UP)
+        self.figure = Figure(figsize=(WIDTH, height), dpi=DPI * enlargement(), layout=self._layout)
+        self.pixels = FigureCanvasAgg(self.figure).get_width_height()
+        self._renderer = Renderer(*self.pixels, self.figure.dpi)
+        self._first: tuple[Sides, Sides] | None = None
+        self._make_axes()
 
-    @property
-    def pixels(self) -> tuple[int, int]:
-        return self._agg.get_width_height()
-
-    def wipe(self, *, keep_layout: bool) -> Sequence[Axes]:
-        """Empty axes to draw on."""
-        if keep_layout and self.figure.axes == self.axes and all(map(_is_simple, self.axes)):
-            for artist in [*self.figure.legends, *self.figure.texts]:
-                artist.remove()
-            for ax in self.axes:
-                _take_data_off(ax)
-            return self.axes
+    def _make_axes(self) -> None:
+        for ax in self.figure.axes:
+            self.figure.delaxes(ax)  # or else the figure spends time on clearing each
         self.figure.clear()
         keywords = {"projection": self._projection}
         if isinstance(self._panels, str):
             named = self.figure.subplot_mosaic(self._panels, subplot_kw=keywords)
-            self.axes = [named[name] for name in sorted(named)]
+            self.axes: list[Axes] = [named[name] for name in sorted(named)]
         else:
             shape = (1, self._panels) if isinstance(self._panels, int) else self._panels
             self.axes = list(self.figure.subplots(*shape, squeeze=False, subplot_kw=keywords).flat)
-        self._is_laid_out = False
+        flat = [] if self._projection else self.axes
+        self._new_styles = [_style(ax) for ax in flat]
+        self._new_ticks = {axis: _ticks(axis) for ax in flat for axis in (ax.xaxis, ax.yaxis)}
+
+    def wipe(self) -> Sequence[Axes]:
+        """Empty axes to draw on."""
+        is_plain = self._has_only_panels() and not self._projection
+        if is_plain and all(map(_can_be_wiped, self.axes, self._new_styles)):
+            for ax in self.axes:
+                _take_data_off(ax)
+            for axis, ticks in self._new_ticks.items():
+                if _ticks(axis) != ticks:
+                    axis.set_tick_params("major", reset=True, **ticks.major)
+                    axis.set_tick_params("minor", reset=True, **ticks.minor)
+        else:
+            self._make_axes()
         return self.axes
 
     def cross_out_empty_panels(self) -> None:
@@ -63,31 +80,93 @@ class Canvas:
                 Axes.text(ax, 0.5, 0.5, "No answer at this setting", middle, color="#555555")
 
     def png(self) -> bytes:
-        if self._is_laid_out:
-            self._agg.draw()
-        if not self._is_laid_out or self._is_cramped():
-            # The padding leaves room for tick labels to grow by a digit.
-            ConstrainedLayoutEngine(w_pad=0.14, h_pad=0.07).execute(self.figure)
-            self._is_laid_out = True
-            self._agg.draw()
-        buffer = io.BytesIO()
-        picture = Image.fromarray(np.asarray(self._agg.buffer_rgba())).convert("RGB")
-        picture.save(buffer, "png", compress_level=1)
-        return buffer.getvalue()
+        if not self._has_only_panels():
+            self._renderer.clear()
+            self.figure.draw(self._renderer)  # which lays it out afresh
+        elif self._first is None:
+            self._layout.execute(self.figure)
+            boxes = [ax.get_position(original=True) for ax in self.axes]
+            edges = np.array([box.transformed(self.figure.transFigure).extents for box in boxes])
+            self._first = edges, self._draw_at(edges)
+        else:
+            edges, reach = self._first
+            growth = self._draw_at(edges) - reach
+            # An edge gives way gradually, so that a film does not jump, and by a third at most.
+            way = np.minimum(2 * (growth - SLACK * self.figure.dpi), growth)
+            way = way.clip(0, np.tile(edges[:, 2:] - edges[:, :2], 2) / 3)
+            if way.any():
+                self._draw_at(edges - OUTWARDS * way)
+        return self._renderer.png()
 
-    def _is_cramped(self) -> bool:
-        """Whether a label has grown out of the room that the kept layout gave it."""
-        shown = [ax for ax in self.axes if ax.axison]
-        labels = [label for ax in shown for label in (ax.xaxis.label, ax.yaxis.label, ax.title)]
-        boxes = [label.get_window_extent() for label in labels if label.get_text()]
-        return any(
-            box.x0 < 0 or box.y0 < 0 or box.y1 > self.figure.bbox.y1 for box in boxes
-        ) or any(a.overlaps(b) for a, b in combinations([*boxes, *(ax.bbox for ax in shown)], 2))
+    def _has_only_panels(self) -> bool:
+        """Whether the figure is free of colour bars, titles of its own and axes placed by hand."""
+        is_bare = set(self.figure.get_children()) == {self.figure.patch, *self.axes}
+        return is_bare and all(ax.get_in_layout() for ax in self.axes)
+
+    def _draw_at(self, edges: Sides) -> Sides:
+        """Draw the panels there, and return how far words reach beyond each edge.
+
+        Panels whose edges are in line share the greatest reach, so that they stay in line.
+        """
+        self._renderer.clear()
+        self.figure.patch.draw(self._renderer)
+        reach = np.zeros_like(edges)
+        for i, (ax, sides) in enumerate(zip(self.axes, edges, strict=True)):
+            ax.set_position(Bbox((sides / np.tile(self.pixels, 2)).reshape(2, 2)))
+            ax.set_in_layout(True)  # which setting a position turns off
+            self._renderer.written.clear()
+            ax.draw(self._renderer)
+            boxes: list[Any] = list(self._renderer.written)
+            if (legend := ax.get_legend()) and legend.get_visible() and legend.get_in_layout():
+                boxes.append(legend.get_frame().get_window_extent().extents)
+            words = np.reshape(boxes, (-1, 4))
+            # A long title sticks out no less for a narrower panel, so only its height counts.
+            is_short = np.tile(words[:, 2:] - words[:, :2] < (sides[2:] - sides[:2]) / 2, 2)
+            is_beside = OUTWARDS * (np.roll(words, 2, axis=1) - sides) > 0
+            beyond = OUTWARDS * (words - sides)
+            reach[i] = beyond.max(axis=0, initial=0, where=is_short | is_beside)
+        in_line = abs(edges[:, None] - edges) < 0.5
+        return (in_line * reach).max(axis=1)
 
 
-def _is_simple(ax: Axes) -> bool:
-    """Axes in three dimensions, or with words or dates along them, remember too much to reuse."""
-    return ax.name == "rectilinear" and not (ax.xaxis.have_units() or ax.yaxis.have_units())
+def _can_be_wiped(ax: Axes, new_style: list[Any]) -> bool:
+    """Axes with words or dates along them, or with a style of their own, remember too much."""
+    has_units = ax.xaxis.have_units() or ax.yaxis.have_units()
+    return not has_units and _style(ax) == new_style
+
+
+def _style(ax: Axes) -> list[Any]:
+    """What a drawing may change, and a wipe does not put back."""
+    style: list[Any] = [ax.get_visible(), ax.get_frame_on(), ax.get_facecolor()]
+    style += [ax.get_adjustable(), ax.get_anchor(), ax.get_box_aspect(), ax.use_sticky_edges]
+    style += [_lettering(ax.title), ax.title.get_position()[0], ax.get_title("left")]
+    style += [ax.get_title("right"), ax.get_shared_x_axes().get_siblings(ax)]
+    style += [ax.get_shared_y_axes().get_siblings(ax)]
+    for spine in ax.spines.values():
+        style += [spine.get_visible(), spine.get_edgecolor(), spine.get_linewidth()]
+        style += [spine.get_position(), spine.get_bounds()]
+    for axis in (ax.xaxis, ax.yaxis):
+        style += [axis.get_visible(), axis.get_label_position(), axis.labelpad]
+        style += [_lettering(axis.label), _lettering(axis.get_offset_text())]
+    return style
+
+
+class Ticks(NamedTuple):
+    """The look of an axis's ticks and grid."""
+
+    major: dict[str, Any]
+    minor: dict[str, Any]
+    labels: set[tuple[Any, ...]]
+
+
+def _ticks(axis: Axis) -> Ticks:
+    labels = {_lettering(tick.label1) for tick in axis.majorTicks}
+    return Ticks(axis.get_tick_params("major"), axis.get_tick_params("minor"), labels)
+
+
+def _lettering(text: Text) -> tuple[Any, ...]:
+    place = text.get_rotation(), text.get_horizontalalignment(), text.get_verticalalignment()
+    return hash(text.get_fontproperties()), str(text.get_color()), text.get_visible(), *place
 
 
 def _take_data_off(ax: Axes) -> None:
@@ -97,13 +176,15 @@ def _take_data_off(ax: Axes) -> None:
     if legend := ax.get_legend():
         legend.remove()
     ax.containers.clear()
-    for title in (ax.title, ax._left_title, ax._right_title):  # type: ignore[attr-defined]
-        title.set_text("")
+    ax.set_title("")
     # Setting a scale, even the same one, also restores the default ticks.
     ax.set(xscale="linear", yscale="linear", xlabel="", ylabel="", aspect="auto")
     ax.set_axis_on()
+    ax.set_axisbelow(mpl.rcParams["axes.axisbelow"])
     ax.set_prop_cycle(None)
     ax.margins(mpl.rcParams["axes.xmargin"], mpl.rcParams["axes.ymargin"], tight=False)
     ax.relim()
     ax.set_xlim(0, 1, auto=True)
     ax.set_ylim(0, 1, auto=True)
+    if spec := ax.get_subplotspec():
+        ax.set_subplotspec(spec)  # back to where new axes stand, before any layout

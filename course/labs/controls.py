@@ -33,9 +33,6 @@ class Control(ABC):
     value: Any
     label: str
 
-    keeps_layout = False
-    """Whether a change only moves the data, and leaves the kind of picture as it was."""
-
     @abstractmethod
     def widget(self) -> widgets.ValueWidget: ...
 
@@ -68,8 +65,6 @@ class Slider(Control):
     low: float
     high: float
     step: float
-
-    keeps_layout = True
 
     def widget(self) -> widgets.ValueWidget:
         bounds = {"value": self.value, "min": self.low, "max": self.high, "step": self.step}
@@ -143,8 +138,6 @@ class Choice(Control):
 
 @dataclass(frozen=True)
 class Scale(Choice):
-    keeps_layout = True
-
     def widget(self) -> widgets.ValueWidget:
         return widgets.SelectionSlider(**self._positions(), **_look(self.label))
 

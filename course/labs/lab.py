@@ -1,8 +1,10 @@
 """A lab: a drawing function, the controls that feed it, and the picture that it makes."""
 
 import base64
+import gc
 import html
 import inspect
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -40,8 +42,8 @@ class Lab:
             self._check_values(values)
 
         self._widgets = {name: control.widget() for name, control in controls.items()}
-        for name, widget in self._widgets.items():
-            widget.observe(partial(self._on_change, controls[name]), names="value")
+        for widget in self._widgets.values():
+            widget.observe(self._on_change, names="value")
         width, height = canvas.pixels
         self._image = widgets.Image(format="png", width=width, height=height)
         self._image.layout = widgets.Layout(max_width="100%", height="auto", margin="0")
@@ -50,7 +52,7 @@ class Lab:
         if self._takes_seed:
             self._buttons.append(button("New sample", self._new_sample, "Other random numbers"))
         self._view = self._arrange()
-        self._redraw(keep_layout=False)
+        self._redraw()
 
     def _arrange(self) -> widgets.Widget:
         row = {
@@ -69,7 +71,7 @@ class Lab:
         return view
 
     def _check_signature(self) -> None:
-        panels = self._canvas.wipe(keep_layout=False)
+        panels = self._canvas.axes
         names = [*self._controls, *["seed"] * self._takes_seed]
         try:
             inspect.signature(self._draw).bind(*panels, **dict.fromkeys(names))
@@ -102,7 +104,7 @@ class Lab:
                 self._widgets[name].value = self._controls[name].to_widget(value)
         finally:
             self._is_setting = False
-        self._redraw(keep_layout=False)
+        self._redraw()
 
     def _apply(self, preset: str | None = None) -> None:
         """A preset starts from the first setting, so that it always gives the same picture."""
@@ -112,13 +114,13 @@ class Lab:
 
     def _new_sample(self) -> None:
         self._seed += 1
-        self._redraw(keep_layout=True)
+        self._redraw()
 
-    def _on_change(self, control: Control, _: Any) -> None:
+    def _on_change(self, _: Any) -> None:
         # No queue of stale values builds up: the browser sends a widget's next value only once
         # the kernel has dealt with the last, and keeps only the newest meanwhile.
         if not self._is_setting:
-            self._redraw(keep_layout=control.keeps_layout)
+            self._redraw()
 
     def _values(self) -> dict[str, Any]:
         values = {
@@ -127,8 +129,8 @@ class Lab:
         }
         return values | ({"seed": self._seed} if self._takes_seed else {})
 
-    def _redraw(self, *, keep_layout: bool) -> None:
-        panels = self._canvas.wipe(keep_layout=keep_layout)
+    def _redraw(self) -> None:
+        panels = self._canvas.wipe()
         caption, self._refusal = None, ""
         try:
             with warnings.catch_warnings(record=True) as caught:
@@ -142,7 +144,7 @@ class Lab:
                 self._image.value = self._canvas.png()
         except (Exception, KeyboardInterrupt) as error:
             # In a browser an exception from a control goes unseen to a log, so say it here too.
-            self._canvas.wipe(keep_layout=False)
+            self._canvas.wipe()
             self._canvas.cross_out_empty_panels()
             self._image.value = self._canvas.png()
             self._say(None, [f"The lab's code {describe_failure(error, self._draw)}"])
@@ -153,7 +155,7 @@ class Lab:
     def _say(self, caption: Any, alerts: list[str]) -> None:
         bar = "border-left:4px solid #d55e00;padding-left:8px"
         lines = [("", caption)] if isinstance(caption, str) else []
-        lines += [(bar, f"{alert.rstrip('.')}.") for alert in alerts]
+        lines += [(bar, _sentence(alert)) for alert in alerts]
         self._caption.value = "".join(
             '<div class="tex2jax_ignore mathjax_ignore" '
             f'style="line-height:1.5;font-size:1.08em;white-space:pre-wrap;{style}">'
@@ -170,6 +172,22 @@ class Lab:
             "image/png": base64.b64encode(self._image.value).decode(),
             "text/plain": repr(self),
         }
+
+
+def _sentence(message: str) -> str:
+    """With a capital and a full stop. A symbol or a name from the code keeps its case."""
+    starts_with_word = re.match(r"(a|[a-z][a-z'-]+)[ ,:]", message)
+    return f"{message[0].upper() if starts_with_word else message[0]}{message[1:].rstrip('.')}."
+
+
+def _spare_from_collection() -> None:
+    """Have the garbage collector pass over all that is now alive, until the next lab is made.
+
+    Going through every loaded library takes it longer than a redraw, which shows as a stutter.
+    """
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
 
 
 def lab(
@@ -203,6 +221,7 @@ def lab(
         made = Lab(draw, controls, presets or {}, Canvas(panels, height, projection))
         if get_ipython() is not None:
             display(made)
+            _spare_from_collection()
         return made
 
     return make

@@ -1,5 +1,6 @@
 """Working every control of a lab. This runs in the lesson's own kernel, after its last cell."""
 
+from course.labs.canvas import Canvas
 from course.labs.controls import Stepper, Text
 from course.labs.lab import Lab
 
@@ -8,18 +9,17 @@ def picture(lab):
     return bytes(lab._image.value)
 
 
-def drawn(lab):
-    """What is on the axes, apart from where the layout has put them."""
-    return [
-        (
-            [round(float(x), 9) for x in (*ax.get_xlim(), *ax.get_ylim())]
-            if ax.get_adjustable() == "box"
-            else None,
-            len(ax.get_children()),
-            (ax.get_title(), ax.get_xlabel(), ax.get_ylabel(), ax.get_xscale(), ax.get_yscale()),
-        )
-        for ax in lab._canvas.figure.axes
-    ]
+def twin(lab):
+    old = lab._canvas
+    canvas = Canvas(old._panels, old.figure.get_figheight(), old._projection)
+    return Lab(lab._draw, lab._controls, lab._presets, canvas)
+
+
+def assert_nothing_is_stale(lab, other):
+    """The lab's picture is the one that its twin draws on new axes."""
+    other._canvas._make_axes()
+    other.set(**lab._values())
+    assert picture(lab) == picture(other), "an earlier picture left a trace"
 
 
 def move(lab, name, value):
@@ -27,29 +27,25 @@ def move(lab, name, value):
     lab._widgets[name].value = lab._controls[name].to_widget(value)
 
 
-def responds(lab, name):
+def responds(lab, name, other):
     """Whether the picture differs between the control's ends, from the present setting."""
     control, pictures = lab._controls[name], {picture(lab)}
     for value in control.extremes():
-        before = lab._values()
         move(lab, name, value)
         pictures.add(picture(lab))
         assert "<b>$" not in lab._caption.value, f"{name}: typed text became markup"
-        if control.keeps_layout and before != lab._values():
-            reused = drawn(lab)
-            lab.set()
-            assert drawn(lab) == reused, f"{name}={value}: the last picture left a trace"
+        assert_nothing_is_stale(lab, other)
     return len(pictures) > 1
 
 
 def sweep(lab):
-    first = picture(lab)
+    first, other = picture(lab), twin(lab)
     assert not lab._refusal, f"the first setting is refused: {lab._refusal}"
     assert any(ax.has_data() or ax.texts for ax in lab._canvas.axes), "nothing is drawn"
 
     def responds_from(preset, name):
         lab._apply(preset)
-        return responds(lab, name)
+        return responds(lab, name, other)
 
     for name, control in lab._controls.items():
         # A control may matter only in some modes, so long as a preset leads to one of them.
@@ -64,6 +60,7 @@ def sweep(lab):
     for preset in lab._presets:
         lab._apply(preset)
         pictures[preset] = picture(lab)
+        assert_nothing_is_stale(lab, other)
     assert len(set(pictures.values())) == len(pictures), "two presets give one picture"
 
     def resamples(preset):
