@@ -16,12 +16,11 @@ def cumulative(
     run: Run,
     *,
     window: tuple[float, float] | None = None,
-    start: float | None = None,
     stop: float | None = None,
     unit: str = "",
     ax: Axes | None = None,
 ) -> None:
-    """The numbers who have come in and who have left by each time from `start` to `stop`.
+    """The numbers who have come in and who have left by each time up to `stop`.
 
     The gap between the two is N(t), and the shaded area is the job-time. A `window` of two times
     is marked, and only the area inside it is shaded in full. Customers who were turned away are
@@ -29,7 +28,7 @@ def cumulative(
     drawn from evenly spaced times.
     """
     run._require("in_system")
-    record, (start, stop) = run._record, run._window(start, stop)
+    record, (start, stop) = run._record, run._window(None, stop)
     if window is not None and (np.shape(window) != (2,) or None in window):
         raise InvalidInput(f"window is {window!r}: it must be two times, such as (10, 25)")
     first, last = (start, stop) if window is None else run._window(*window)

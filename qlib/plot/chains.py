@@ -1,7 +1,6 @@
 """State diagrams of Markov chains.
 
-Places are complex numbers, scaled so that the nearest two states are 1 apart. All the arrows
-go into one collection, which draws far faster than an artist for each.
+Places are complex numbers, scaled so that the nearest two states are 1 apart.
 """
 
 from collections.abc import Callable, Mapping
@@ -9,18 +8,18 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from qlib import _checks
 from qlib.errors import InvalidInput, TooLarge
 from qlib.markov import DTMC
 from qlib.markov.chain import Chain
+from qlib.plot.shapes import Points, add_arrows, direction, frame, given_places, xy
 from qlib.plot.style import BLACK, SKY, axes_or_new, literal
 from qlib.tables import rounded
 
-Points = NDArray[np.complexfloating]
 Labels = Mapping[tuple[Any, Any], str] | Callable[[Any, Any], str | None]
 
 LONGEST_LADDER, LARGEST_RING, MOST_PLACED = 9, 12, 30
@@ -80,18 +79,15 @@ def state_diagram(
         for k, (a, b) in enumerate(arrows):
             if a == b:  # a loop is too small to be written over
                 tip = curves[k][len(curves[k]) // 2]
-                way = _unit(tip - places[a])
+                way = direction(tip - places[a])
                 spots[k] = tip + (0.05 + 0.045 * len(arrows[a, b])) * way.real + 0.15j * way.imag
     turn = np.exp(2j * np.pi * np.linspace(0, 1, 48))
     outlines = places[:, None] + width * turn.real + 1j * RADIUS * turn.imag
 
     ax = axes_or_new(ax)
-    scale = _frame(ax, np.concatenate([outlines.ravel(), *curves, spots]))
+    scale = frame(ax, np.concatenate([outlines.ravel(), *curves, spots]))
     size = float(np.clip(0.19 * scale, 8.5, 13))
-    head = np.array([0, -1 + 0.36j, -1 - 0.36j]) * min(9 / scale, 0.14)
-    heads = [c[-1] + head * _unit(c[-1] - c[-5]) for c in curves]
-    ax.add_collection(LineCollection([_xy(c[:-1]) for c in curves], colors="0.25", linewidths=1.3))
-    ax.add_collection(PolyCollection([_xy(h) for h in heads], facecolors="0.25"))
+    add_arrows(ax, curves, scale, "0.25")
 
     def write(place: complex, words: str, size: float, **look: Any) -> None:
         ax.text(place.real, place.imag, words, size=size, ha="center", va="center", **look)
@@ -111,20 +107,12 @@ def state_diagram(
     depths = np.zeros(len(chain)) if shares is None else shares / (shares.max() or 1)
     real = np.array(shown) != DOTS
     fills = 1 - np.outer(depths[shown][real], 1 - np.array(to_rgb(SKY)))
-    circles = [_xy(outline) for outline in outlines[real]]
+    circles = [xy(outline) for outline in outlines[real]]
     ax.add_collection(PolyCollection(circles, facecolors=fills, edgecolors=BLACK, linewidths=1.5))
 
 
 def _name(state: Any) -> str:
     return literal(",".join(map(str, state)) if isinstance(state, tuple) else state)
-
-
-def _xy(points: Points) -> NDArray[np.float64]:
-    return np.column_stack([points.real, points.imag])
-
-
-def _unit(z: Any) -> Any:
-    return z / abs(z)
 
 
 def _rungs(states: int, up_to: int | None) -> list[int]:
@@ -148,13 +136,8 @@ def _places(chain: Chain, positions: Mapping[Any, tuple[float, float]] | None) -
         ring = np.exp(1j * np.pi * (0.5 + (1 - 2 * np.arange(n)) / n))  # clockwise from top left
         places = 1.5 * ring.real + 1j * ring.imag
     else:
-        try:
-            places = np.array([complex(*positions[state]) for state in chain.states])
-        except (LookupError, TypeError):
-            raise InvalidInput(f"positions is {positions!r}: give each state an (x, y)") from None
+        places = given_places(chain.states, positions, "state")
     gaps = abs(places[:, None] - places)[np.triu_indices(n, 1)]
-    if not (np.isfinite(places).all() and gaps.all()):
-        raise InvalidInput(f"positions is {positions!r}: give each state a place of its own")
     room = max(1.3, 1.15 * (chain._moves.nnz / n) ** 0.5) if positions is None else 1
     return room * places / (gaps.min() if n > 1 else 1)
 
@@ -182,7 +165,7 @@ def _curve(a: int, b: int, places: Points, arrows: Any, width: float, is_ladder:
         # A loop points away from the state's other arrows, and upwards if that is as good.
         ways = 1j * np.exp(2j * np.pi * np.arange(8) / 8)
         others = [places[i + j - a] - start for i, j in arrows if i != j and a in (i, j)]
-        crowding = [max((-abs(way - _unit(z)) for z in others), default=0) for way in ways]
+        crowding = [max((-abs(way - direction(z)) for z in others), default=0) for way in ways]
         way = 1j if is_ladder else ways[np.argmin(np.round(crowding, 6))]
         reach = abs(width * way.real + 1j * RADIUS * way.imag) + 0.09
         line = start + way * (reach - 0.15 * np.exp(-2j * np.pi * t))
@@ -212,19 +195,3 @@ def _clear_spots(curves: list[Points]) -> Points:
         clearance = np.minimum(from_lines / 0.17, 1) + 2 * np.minimum(from_labels / 0.26, 1)
         spots.append(tries[clearance.argmax(), 0])
     return np.array(spots, dtype=complex)
-
-
-def _frame(ax: Axes, points: Points) -> float:
-    """Fit the axes round the points, and return about how many printer's points make a unit."""
-    spec, figure = ax.get_subplotspec(), ax.figure
-    # The layout is settled only when the figure is drawn, so go by the share of it on offer.
-    box = spec.get_position(figure) if spec else ax.get_position()  # type: ignore[arg-type]
-    room = np.array(box.size) * figure.bbox.size / figure.dpi * 72 * (1.2 if spec else 1)
-    low, high = _xy(points).min(axis=0) - 0.13, _xy(points).max(axis=0) + 0.13
-    scale = min(*(room / (high - low)), 120)
-    middle, half = (low + high) / 2, room / scale / 2
-    ax.set_xlim(middle[0] - half[0], middle[0] + half[0])
-    ax.set_ylim(middle[1] - half[1], middle[1] + half[1])
-    ax.set_aspect("equal")
-    ax.set_axis_off()
-    return float(scale)

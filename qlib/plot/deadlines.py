@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 
 from qlib.errors import InvalidInput, TooLarge
+from qlib.plot.shapes import add_bars
 from qlib.plot.style import BLACK, BLUE, GREY, ORANGE, axes_or_new, whole_ticks, with_unit
 from qlib.studies.realtime import Schedule
 
@@ -129,6 +129,5 @@ def _marks(ax: Axes, places: Sequence[tuple[int, float]], label: str, **look: An
 def _bars(
     ax: Axes, spans: Sequence[tuple[int, float, float]], label: str, look: dict[str, Any]
 ) -> None:
-    boxes = [[(a, i - HALF), (b, i - HALF), (b, i + HALF), (a, i + HALF)] for i, a, b in spans]
-    if boxes:
-        ax.add_collection(PolyCollection(boxes, label=label, zorder=2, **look))
+    if spans:
+        add_bars(ax, spans, HALF, label=label, zorder=2, **look)

@@ -1,20 +1,19 @@
 """Pictures of a simulation in progress: its event list, and the path that it has made so far."""
 
 import math
-from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from qlib import _checks
 from qlib.errors import InvalidInput
 from qlib.measurement.run import Run
-from qlib.plot.runs import sample_path
+from qlib.plot.runs import draw_path
 from qlib.plot.scene import moment
-from qlib.plot.style import BLACK, BLUE, GREY, axes_or_new, literal
+from qlib.plot.shapes import add_bars
+from qlib.plot.style import BLACK, BLUE, GREY, INK, axes_or_new, literal
 from qlib.simulation.engine import Engine, Event
 from qlib.tables import rounded
 
@@ -22,7 +21,7 @@ LONGEST_LABEL = 40
 
 # By the kind of card: its colour, and that of its words.
 _CARDS = {
-    "handled": ("#23374d", "white"),
+    "handled": (INK, "white"),
     "new": ("#ffe2a0", BLACK),
     "pending": ("#e9eef3", BLACK),
     "cancelled": ("#f7f7f7", GREY),
@@ -58,7 +57,7 @@ def event_list(
 
     def card(y: float, event: Event, kind: str) -> None:
         paper, ink = _CARDS[kind]
-        cards.append([(0, y - 0.43), (1, y - 0.43), (1, y + 0.43), (0, y + 0.43)])
+        cards.append((y, 0, 1))
         colours.append(paper)
         write(0.23, y, f"{event.time:.{decimals}f}", ha="right", color=ink, size=11, weight="bold")
         write(0.27, y, literal(_call(event)), color=ink, size=11)
@@ -76,7 +75,7 @@ def event_list(
     write(0, 3.22, f"Event list{more if listed else ': empty'}", color=GREY, size=11)
     for row, (event, kind) in enumerate(listed[:rows]):
         card(4.05 + row, event, kind)
-    ax.add_collection(PolyCollection(cards, facecolors=colours, linewidth=0), autolim=False)
+    add_bars(ax, cards, 0.43, facecolors=colours, linewidth=0)
 
 
 def _call(event: Event) -> str:
@@ -107,8 +106,8 @@ def path_so_far(
     t = moment(run, t)
     start, stop = run._window(None, stop)
     stop, ax = max(stop, t), axes_or_new(ax)
-    # A model of one's own writes its Run by hand, but is a simulation all the same.
-    sample_path(Run._of(replace(run._record, source="simulation")), stop=t, unit=unit, ax=ax)
+    # A model of one's own writes its Run by hand, but has the colour of a simulation all the same.
+    draw_path(ax, *run.path(None, t), BLUE, unit)
     ax.axvline(t, color=GREY, linewidth=1, linestyle=":")
     ax.plot([t], run.path(t, t)[1], "o", color=BLUE, markersize=8, clip_on=False, zorder=3)
     ax.set_ylim(0, 1.12 * max(run.path(start, stop)[1].max(), 1))

@@ -11,14 +11,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.patches import BoxStyle
 from matplotlib.path import Path
 
 from qlib import _checks
 from qlib._checks import ROUNDING, Floats
 from qlib.errors import InvalidInput
-from qlib.plot.snapshots import INK, _add, _lettering, _placed
-from qlib.plot.style import BLUE, SKY, axes_or_new, with_unit
+from qlib.plot.shapes import add_bars, add_paths, lettering, placed, slab
+from qlib.plot.style import BLUE, INK, SKY, axes_or_new, with_unit
 from qlib.studies.intersection import PHASES, IntersectionRun
 
 EDGE, STOP, BEND = 13.6, 3.5, 2.5
@@ -49,7 +48,7 @@ def junction(run: IntersectionRun, t: float, *, ax: Axes | None = None) -> None:
     shapes, cars = list(_streets()), []
     for name, angle in ANGLES.items():
         own, waiting = run[name], []
-        shapes.append((_turned(_slab(2.7, -5.6, 4.1, 2.1, 0.5), angle), "#1c2127"))
+        shapes.append((_turned(slab(2.7, -5.6, 4.1, 2.1, 0.5), angle), "#1c2127"))
         for is_left in (True, False):
             phase = 2 * (name in ("east", "west")) + (not is_left)
             arrival, departure = (x[own.phase == phase] for x in (own.arrival, own.departure))
@@ -58,14 +57,14 @@ def junction(run: IntersectionRun, t: float, *, ax: Axes | None = None) -> None:
             for distance in _distances(np.sort(arrival), np.sort(departure), run.headway, t):
                 point, heading = _on_route(distance - LENGTH / 2 - 0.2, is_left)
                 for path, colour in _car(is_left):
-                    cars.append((_turned(_placed(_turned(path, heading), point), angle), colour))
+                    cars.append((_turned(placed(_turned(path, heading), point), angle), colour))
         corner = np.sign(np.asarray(_turned(Path([(1, -1)]), angle).vertices)[0]) * (8, 9.9)
         lines = (f"From the {name}", f"{waiting[0]} waiting to turn", f"{waiting[1]} to go through")
         for row, words in enumerate(lines):
             place = corner + np.array([0, 1.4 * (1 - row)])
-            shapes.append((_placed(_lettering(words, 0.88 if row else 1.08, 9.8), place), INK))
+            shapes.append((placed(lettering(words, 0.88 if row else 1.08, 9.8), place), INK))
     paths, colours = zip(*shapes, *cars, strict=True)
-    _add(ax, list(paths), colours)
+    add_paths(ax, list(paths), colours)
     ax.set(xlim=(-EDGE, EDGE), ylim=(-EDGE, EDGE), aspect="equal")
     ax.set_title(f"t = {t:.1f}:  " + ("all red" if green is None else f"{PHASES[green]} has green"))
     ax.set_axis_off()
@@ -91,13 +90,13 @@ def signal_timeline(
         rows.append((np.repeat(times, 2), np.concatenate([[0], np.repeat(counts[:-1], 2), [0]])))
     most = max(counts.max() for _, counts in rows)
     steps = [np.column_stack([x, 0.7 * n / max(most, 2) - i]) for i, (x, n) in enumerate(rows)]
-    bars = []
-    for phase, begin, end in run.greens:
-        if begin < stop and end > start:
-            x0, x1, y0, y1 = max(begin, start), min(end, stop), -phase - 0.2, -phase - 0.03
-            bars.append([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
+    greens = [
+        (-phase - 0.115, max(begin, start), min(end, stop))
+        for phase, begin, end in run.greens
+        if begin < stop and end > start
+    ]
     look: dict[str, Any] = {"linewidths": 1, "facecolors": GO, "edgecolors": INK}
-    ax.add_collection(PolyCollection(bars, hatch="////", label="green", **look))
+    add_bars(ax, greens, 0.085, hatch="////", label="green", **look)
     look |= {"facecolors": SKY, "edgecolors": BLUE}
     ax.add_collection(PolyCollection(steps, label=f"waiting (up to {most})", **look))
     ax.set(xlim=(start, stop), ylim=(-3.35, 1.3), xlabel=with_unit("Time", unit))
@@ -146,12 +145,6 @@ def _turned(path: Path, angle: float) -> Path:
     return Path(np.asarray(path.vertices) @ [[cos, sin], [-sin, cos]], path.codes)
 
 
-def _slab(x: float, y: float, width: float, height: float, rounding: float = 0) -> Path:
-    if rounding:
-        return BoxStyle.Round(pad=0, rounding_size=rounding)(x, y, width, height, 1)
-    return Path([(x, y), (x + width, y), (x + width, y + height), (x, y + height)])
-
-
 def _arrow(spine: Any, width: float) -> Path:
     """An arrow that follows the points of `spine`, with its head beyond the last."""
     spine = np.array(spine, dtype=float)
@@ -173,13 +166,13 @@ def _sign(is_left: bool) -> Path:
 @cache
 def _streets() -> tuple[Shape, ...]:
     far = 2 * EDGE
-    shapes = [(_slab(-EDGE, -EDGE, far, far), ROAD)]
-    arm = [(_slab(2, -far - 2, far, far, 1.3), KERB), (_slab(2.4, -far - 2.4, far, far, 1), GRASS)]
-    arm += [(_slab(x, -EDGE, 0.06, EDGE - STOP), PAINT) for x in (-0.1, 0.04)]
+    shapes = [(slab(-EDGE, -EDGE, far, far), ROAD)]
+    arm = [(slab(2, -far - 2, far, far, 1.3), KERB), (slab(2.4, -far - 2.4, far, far, 1), GRASS)]
+    arm += [(slab(x, -EDGE, 0.06, EDGE - STOP), PAINT) for x in (-0.1, 0.04)]
     dashes = np.arange(-EDGE, -STOP - 0.5, 1.35)
-    arm += [(_slab(x, y, 0.06, 0.65), PAINT) for x in (-1.03, 0.97) for y in dashes]
+    arm += [(slab(x, y, 0.06, 0.65), PAINT) for x in (-1.03, 0.97) for y in dashes]
     for y in (-5, -10):
-        arm += [(_placed(_sign(x < 1), np.array([x, y]), 0.48), PAINT) for x in (0.55, 1.5)]
+        arm += [(placed(_sign(x < 1), np.array([x, y]), 0.48), PAINT) for x in (0.55, 1.5)]
     return (*shapes, *((_turned(path, a), colour) for a in ANGLES.values() for path, colour in arm))
 
 
@@ -189,21 +182,21 @@ def _signal(is_left: bool, is_green: bool) -> tuple[Shape, ...]:
     lamp, x = np.array([3.8 if is_left else 5.7, -4.55]), 0.1 if is_left else 1.03
     if is_green:
         route = [_on_route(d, is_left)[0] for d in np.linspace(0, 6.2 if is_left else 6.8, 30)]
-        return (_placed(_sign(is_left), lamp, 0.88), GO), (_arrow(route, 0.3), GO)
+        return (placed(_sign(is_left), lamp, 0.88), GO), (_arrow(route, 0.3), GO)
     return (
-        (_placed(Path.unit_circle(), lamp, 0.78), HALT),
-        (_placed(_slab(-0.52, -0.14, 1.04, 0.28), lamp), "white"),
-        (_slab(x, -STOP - 0.05, 0.9, 0.42), "white"),
-        (_slab(x + 0.06, -STOP + 0.01, 0.78, 0.3), HALT),
+        (placed(Path.unit_circle(), lamp, 0.78), HALT),
+        (placed(slab(-0.52, -0.14, 1.04, 0.28), lamp), "white"),
+        (slab(x, -STOP - 0.05, 0.9, 0.42), "white"),
+        (slab(x + 0.06, -STOP + 0.01, 0.78, 0.3), HALT),
     )
 
 
 @cache
 def _car(is_left: bool) -> tuple[Shape, ...]:
     """A car that points up the page, with its middle at the origin."""
-    outline = _slab(-0.43, -LENGTH / 2 - 0.04, 0.86, LENGTH + 0.08, 0.28)
-    body = _slab(-0.38, -LENGTH / 2, 0.76, LENGTH, 0.25)
+    outline = slab(-0.43, -LENGTH / 2 - 0.04, 0.86, LENGTH + 0.08, 0.28)
+    body = slab(-0.38, -LENGTH / 2, 0.76, LENGTH, 0.25)
     windscreen = Path([(-0.31, 0.42), (0.31, 0.42), (0.25, 0.18), (-0.25, 0.18)])
-    roof = _placed(_sign(True), np.array([0.03, -0.25]), 0.36)
-    behind = roof if is_left else _slab(-0.25, -0.52, 0.5, 0.14)
+    roof = placed(_sign(True), np.array([0.03, -0.25]), 0.36)
+    behind = roof if is_left else slab(-0.25, -0.52, 0.5, 0.14)
     return (outline, INK), (body, AMBER if is_left else "#9bd7ff"), (windscreen, INK), (behind, INK)

@@ -4,16 +4,15 @@ Places are complex numbers. A station is a card, and an arrow is a pair of stati
 None for the outside. Each arrow in turn takes the clearest of a few possible courses.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csgraph
 
-from qlib.errors import InvalidInput
 from qlib.networks import Network
-from qlib.plot.chains import Points
+from qlib.plot.shapes import Points
 
 Arrow = tuple[int | None, int | None]
 
@@ -48,24 +47,14 @@ def automatic_places(network: Network) -> Points:
         within = moves[np.ix_(here, here)]
         if len(here) > 2 and within.sum() - within.trace() >= len(here):
             ring = np.exp(1j * np.pi * (1 - (2 * np.arange(n) + 1) / n))
-            return _spaced(2 * ring.real + 1j * ring.imag)
+            return spaced(2 * ring.real + 1j * ring.imag)
         gap = DOWN_WITH_ARROWS if within.any() else DOWN
         heights = gap * ((len(here) - 1) / 2 - np.arange(len(here)))
         places[here[np.argsort(-wanted, kind="stable")]] += 1j * heights
     return places
 
 
-def given_places(network: Network, positions: Mapping[str, tuple[float, float]]) -> Points:
-    try:
-        places = np.array([complex(*positions[name]) for name in network.stations])
-    except (LookupError, TypeError, ValueError):
-        raise InvalidInput(f"positions is {positions!r}: give each station an (x, y)") from None
-    if not np.isfinite(places).all() or len(set(places)) < len(places):
-        raise InvalidInput(f"positions is {positions!r}: give each station a place of its own")
-    return _spaced(places)
-
-
-def _spaced(places: Points) -> Points:
+def spaced(places: Points) -> Points:
     """Enlarged or shrunk until the nearest two cards have just room for an arrow between them."""
     apart = (places[:, None] - places)[np.triu_indices(len(places), 1)]
     gaps = np.maximum(abs(apart.real) / ACROSS, abs(apart.imag) / DOWN_WITH_ARROWS)
@@ -134,8 +123,8 @@ def _options(arrow: Arrow, places: Sequence[complex], has_twin: bool) -> list[tu
     return [((2 + 5 * has_twin) * abs(bend), trimmed(straight + bend * arch)) for bend in bends]
 
 
-def label_spots(lines: list[Points], labels: list[str], places: Points) -> Points:
-    """A spot beside each line for its label, as clear as it can be of everything else."""
+def label_spots(lines: list[Points], labels: list[str], places: Points, gap: float) -> Points:
+    """A spot for each line's label, `gap` from it, and as clear as it can be of everything else."""
     shares = np.array([0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8])
     corners = np.array([0.047 * len(label) + 0.075j for label in labels])
     spots = np.array([line[len(line) // 2] for line in lines])
@@ -145,7 +134,7 @@ def label_spots(lines: list[Points], labels: list[str], places: Points) -> Point
             continue
         at, corner = (shares * len(line)).astype(int), corners[k]
         left = 1j * np.exp(1j * np.angle(line[at + 1] - line[at - 1]))
-        left *= abs(left.real) * corner.real + abs(left.imag) * corner.imag + 0.05
+        left *= abs(left.real) * corner.real + abs(left.imag) * corner.imag + gap
         tries = np.column_stack([line[at] + left, line[at] - left]).ravel()
         rest = np.concatenate([[np.inf], *(x[::3] for x in lines[:k] + lines[k + 1 :])])
         clearance = (

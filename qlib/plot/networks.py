@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
 
 from qlib import _checks
@@ -15,10 +15,9 @@ from qlib.errors import InvalidInput, TooLarge
 from qlib.measurement.measures import Measures
 from qlib.networks import Network, Station
 from qlib.plot import network_layout as layout
-from qlib.plot.chains import Points, _frame, _unit, _xy
 from qlib.plot.network_layout import CARD, Arrow
-from qlib.plot.snapshots import INK, OUTLINE, PAPER
-from qlib.plot.style import BLUE, ORANGE, SKY, axes_or_new, literal
+from qlib.plot.shapes import Points, add_arrows, frame, given_places, xy
+from qlib.plot.style import BLUE, INK, ORANGE, OUTLINE, PAPER, SKY, axes_or_new, literal
 from qlib.randomness.arrivals import ArrivalProcess
 from qlib.tables import rounded
 from qlib.theory.solve import solve
@@ -31,7 +30,7 @@ ALARM = "#fbd5bd"
 def network(
     network: Network,
     *,
-    shade: bool | Measures | Mapping[str, float] = False,
+    shade: bool | Measures = False,
     present: Mapping[str, int] | None = None,
     moving: Iterable[tuple[str | None, str | None, float]] = (),
     labels: Mapping[tuple[str | None, str | None], str] | None = None,
@@ -45,7 +44,7 @@ def network(
 
     shade: True writes each station's utilization in it, and colours it to match. In an open
         network, one that is offered more work than it can do is marked as overloaded, and
-        passes on only what it serves. Or give the measures of a run, or a dict of utilizations.
+        passes on only what it serves. Or give the measures of a run.
     present: the number of customers at each station, to draw as dots. A row of these is a film.
     moving: customers on their way, each as (from, to, share of the arrow covered), drawn as large
         dots. They are not counted at either end.
@@ -69,22 +68,18 @@ def network(
     if positions is None:
         places = layout.automatic_places(network)
     else:
-        places = layout.given_places(network, positions)
+        places = layout.spaced(given_places(network.stations, positions, "station"))
     lines = layout.courses(tuple(places), tuple(arrows))
-    spots = layout.label_spots(lines, list(arrows.values()), places)
+    spots = layout.label_spots(lines, list(arrows.values()), places, 0.05)
     courses = {_ends(network, arrow): line for arrow, line in zip(arrows, lines, strict=True)}
     travellers = [_on_the_way(move, courses) for move in moving]
 
     ax = axes_or_new(ax)
     # The frame leaves room for a label beside any arrow, so that it holds still in a lab.
     reach = [line[len(line) // 2] + np.array([0.12j, -0.12j, 0.3, -0.3]) for line in lines]
-    scale = _frame(ax, np.concatenate([places - CARD, places + CARD, *lines, *reach]))
+    scale = frame(ax, np.concatenate([places - CARD, places + CARD, *lines, *reach]))
     size = float(np.clip(0.16 * scale, 7, 13))
-    head = np.array([0, -1 + 0.36j, -1 - 0.36j]) * min(9 / scale, 0.15)
-    heads = [line[-1] + head * _unit(line[-1] - line[-8]) for line in lines]
-    shafts = [_xy(line[abs(line - line[-1]) > abs(head[1]) / 2]) for line in lines]
-    ax.add_collection(LineCollection(shafts, colors=INK, linewidths=1.3))
-    ax.add_collection(PolyCollection([_xy(h) for h in heads], facecolors=INK))
+    add_arrows(ax, lines, scale, INK)
 
     def write(place: complex, words: str, size: float, **look: Any) -> None:
         look |= {"ha": "center", "va": "center_baseline", "in_layout": False}
@@ -111,9 +106,9 @@ def network(
             write(places[i] + 0.26 * facing, words, min(size, 0.33 * scale / len(words)))
     outlines, faces, edges, widths = zip(*shapes, strict=True)
     looks: dict[str, Any] = {"facecolors": faces, "edgecolors": edges, "linewidths": widths}
-    ax.add_collection(PolyCollection([_xy(outline) for outline in outlines], **looks))
+    ax.add_collection(PolyCollection([xy(outline) for outline in outlines], **looks))
     if travellers:
-        dots = [_xy(place + 0.1 * CIRCLE) for place in travellers]
+        dots = [xy(place + 0.1 * CIRCLE) for place in travellers]
         ax.add_collection(PolyCollection(dots, facecolors=BLUE, edgecolors="white", zorder=4))
 
 
@@ -157,17 +152,17 @@ def _chance(p: float) -> str:
     return "" if p == 1 else rounded(p, 3)
 
 
-def _loads(network: Network, shade: Any) -> dict[str, float]:
+def _loads(network: Network, shade: bool | Measures) -> dict[str, float]:
     """The utilizations to show. A station with a server for everybody has none."""
+    if not isinstance(shade, bool | Measures):
+        raise InvalidInput(f"shade is {shade!r}: give True, False or the measures of a run")
     if shade is False:
         return {}
-    if shade is True:
-        shade = network._offered() if network.arrivals else solve(network)
     limited = [name for name, station in network.stations.items() if station.servers < math.inf]
-    if isinstance(shade, Measures):
-        return {name: shade[name].utilization for name in limited}
-    given = network._by_station("shade", shade)
-    return {a: _checks.non_negative(f"shade[{a!r}]", given[a]) for a in limited if a in given}
+    if shade is True and network.arrivals:
+        return {name: load for name, load in network._offered().items() if name in limited}
+    measures = solve(network) if shade is True else shade
+    return {name: measures[name].utilization for name in limited}
 
 
 def _note(station: Station, load: float | None, count: int | None) -> str:

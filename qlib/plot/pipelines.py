@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
 from qlib.errors import InvalidInput, TooLarge
+from qlib.plot.shapes import room
 from qlib.plot.style import BLACK, GREY, ORANGE, SKY, axes_or_new, literal
 from qlib.studies.packet_run import PipelineRun, Report
 from qlib.studies.packet_servers import Buffered
@@ -38,13 +39,10 @@ def pipeline(run: PipelineRun, *, ax: Axes | None = None) -> None:
         )
     ax = axes_or_new(ax)
     edges = [0.0, *accumulate(WIDE if isinstance(s[0], Buffered) else PLAIN for s in stages)]
-    # The place in the grid, unlike the axes' own, is the same before and after a layout.
-    spec, figure = ax.get_subplotspec(), ax.figure
-    box = spec.get_position(figure) if spec else ax.get_position()  # type: ignore[arg-type]
-    width, height = np.array(box.size) * figure.bbox.size / figure.dpi
+    width, height = room(ax)
     needed = branches * len(run._ways)
-    rows = max(needed, height / 0.85)
-    sketch = Sketch(ax, min(11.5, 14.5 * width / edges[-1], 19 * height / rows))
+    rows = max(needed, height / 73)
+    sketch = Sketch(ax, min(11.5, 0.168 * width / edges[-1], 0.22 * height / rows))
     for i, way in enumerate(run._ways):
         middle = branches * ((len(run._ways) - 1) / 2 - i)
         levels = [[middle + (len(s) - 1) / 2 - k for k in range(len(s))] for s in stages]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from qlib import _checks
 from qlib.errors import InvalidInput
 from qlib.measurement.measures import Measures
-from qlib.plot.style import LOOKS, THEORY, axes_or_new, whole_ticks
+from qlib.plot.style import LOOKS, SIMULATION, THEORY, axes_or_new, whole_ticks
 from qlib.statistics.estimate import Estimate
 
 MOST_BARS = 400
@@ -44,20 +44,18 @@ def estimates(
     x: ArrayLike,
     values: Sequence[Estimate],
     *,
-    source: str = "simulation",
-    label: str | None = None,
+    label: str = "simulation",
     ax: Axes | None = None,
     **look: Any,
 ) -> None:
-    """A point with its interval at each x, in the look of "simulation" or "measurement".
+    """A point with its interval at each x, in the look of a simulation.
 
     Further keywords, such as `color` and `marker`, go to matplotlib.
     """
     places = _checks.numbers("x", x)
     if len(places) != len(values):
         raise InvalidInput(f"there are {len(places)} x and {len(values)} estimates: pair them up")
-    _checks.one_of("source", source, ["simulation", "measurement"])
     means = [value.mean for value in values]
     reach = [[v.mean - v.low for v in values], [v.high - v.mean for v in values]]
-    style: dict[str, Any] = LOOKS[source] | {"capsize": 3, "elinewidth": 1.3, "zorder": 3} | look
-    axes_or_new(ax).errorbar(places, means, reach, label=label or source, **style)
+    style: dict[str, Any] = SIMULATION | {"capsize": 3, "elinewidth": 1.3, "zorder": 3} | look
+    axes_or_new(ax).errorbar(places, means, reach, label=label, **style)

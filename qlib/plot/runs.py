@@ -6,40 +6,36 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from qlib import _checks
 from qlib._checks import Floats
 from qlib.errors import Undetermined
 from qlib.measurement.run import Run
+from qlib.plot.shapes import add_bars
 from qlib.plot.style import GREY, LOOKS, THEORY, axes_or_new, whole_ticks, with_unit
 
 MOST_POINTS = 2_000
 """More points than this cannot be told apart on a screen, and only slow the drawing."""
 
-HALF_BAR = 0.32
+MOST_ROWS, HALF_BAR = 20, 0.32
 
 
 def _colour(run: Run) -> str:
     return LOOKS[run._record.source]["color"]
 
 
-def sample_path(
-    run: Run,
-    *,
-    start: float | None = None,
-    stop: float | None = None,
-    unit: str = "",
-    ax: Axes | None = None,
-) -> None:
+def sample_path(run: Run, *, unit: str = "", ax: Axes | None = None) -> None:
     """N(t), the number present, against time in `unit`."""
-    times, levels = run.path(start, stop)
-    ax = axes_or_new(ax)
+    times, levels = run.path()
+    draw_path(axes_or_new(ax), times, levels, _colour(run), unit)
+
+
+def draw_path(ax: Axes, times: Floats, levels: Any, colour: str, unit: str) -> None:
     if len(times) > MOST_POINTS:  # keep the peak and the trough of each stretch
         firsts = np.linspace(0, len(times), MOST_POINTS // 2, endpoint=False).astype(int)
         ends = np.minimum.reduceat(levels, firsts), np.maximum.reduceat(levels, firsts)
         levels = np.append(np.column_stack(ends), levels[-1])
         times = np.append(np.repeat(times[firsts], 2), times[-1])
-    ax.fill_between(times, levels, step="post", color=_colour(run), alpha=0.2, linewidth=0)
-    ax.step(times, levels, where="post", color=_colour(run), linewidth=1.2)
+    ax.fill_between(times, levels, step="post", color=colour, alpha=0.2, linewidth=0)
+    ax.step(times, levels, where="post", color=colour, linewidth=1.2)
     ax.set(xlabel=with_unit("Time", unit), ylabel="Number present")
     ax.set_ylim(0, max(levels.max(), 1) * 1.08)
     ax.margins(x=0)
@@ -66,14 +62,14 @@ def running_mean(
     ax.legend(loc="lower right")
 
 
-def timeline(run: Run, *, first: int = 20, unit: str = "", ax: Axes | None = None) -> None:
-    """A row for each of the `first` customers: a thin line while waiting, a bar while served.
+def timeline(run: Run, *, unit: str = "", ax: Axes | None = None) -> None:
+    """A row for each of the first 20 customers: a thin line while waiting, a bar while served.
 
     A cross marks one who left unserved. Under processor sharing the bar is the whole stay, and is
     as thick as the customer's share of a server, so that its area is still the work done.
     """
     run._require("p_abandon")  # the measure that needs both starts and departures
-    record = run._record.only(np.arange(len(run)) < _checks.whole("first", first))
+    record = run._record.only(np.arange(len(run)) < MOST_ROWS)
     ax = axes_or_new(ax)
     rows, leave = np.arange(1, len(record.arrival) + 1), np.minimum(record.leave, run.until)
     ax.hlines(rows, record.arrival, leave, color=GREY, linewidth=1.5, label="waiting", zorder=1)
@@ -83,7 +79,9 @@ def timeline(run: Run, *, first: int = 20, unit: str = "", ax: Axes | None = Non
     if record.spells and record.spells.pace:
         _shared_bars(ax, rows[owner], begin, end, record.spells.pace, _colour(run))
     else:
-        bars(ax, rows[owner], begin, end, facecolor=_colour(run), label="in service")
+        spans = zip(rows[owner], begin, end, strict=True)
+        add_bars(ax, spans, HALF_BAR, linewidth=0, facecolor=_colour(run), label="in service")
+    ax.autoscale_view()
     if (lost := ~record.served & np.isfinite(record.leave)).any():
         ax.plot(leave[lost], rows[lost], "kx", label="left unserved")
     ax.set(xlabel=with_unit("Time", unit), ylabel="Customer", ylim=(len(rows) + 0.7, 0.3))
@@ -101,12 +99,3 @@ def _shared_bars(
         x, half = np.repeat(times[i : j + 1], 2)[1:-1], np.repeat(HALF_BAR * speeds[i:j], 2)
         shapes.append(np.column_stack([np.append(x, x[::-1]), row + np.append(half, -half[::-1])]))
     ax.add_collection(PolyCollection(shapes, linewidth=0, facecolor=colour, label="in service"))
-    ax.autoscale_view()
-
-
-def bars(ax: Axes, rows: Any, begin: Floats, end: Floats, **look: Any) -> None:
-    """Horizontal bars as one collection, which draws far faster than a rectangle each."""
-    x = np.column_stack([begin, begin, end, end])
-    y = np.asarray(rows)[:, None] + HALF_BAR * np.array([-1, 1, 1, -1])
-    ax.add_collection(PolyCollection(list(np.stack([x, y], axis=-1)), linewidth=0, **look))
-    ax.autoscale_view()

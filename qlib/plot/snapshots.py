@@ -1,18 +1,15 @@
 """A queue as an onlooker sees it at one moment. A row of such moments is a film."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
-from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
-from matplotlib.patches import BoxStyle, FancyArrowPatch
+from matplotlib.patches import FancyArrowPatch
 from matplotlib.path import Path
-from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
 from qlib import _checks
@@ -20,11 +17,23 @@ from qlib._checks import ROUNDING, Floats
 from qlib.errors import InvalidInput
 from qlib.measurement.run import Run
 from qlib.plot.scene import SEAT, Floor, Scene, moment
-from qlib.plot.style import BLACK, BLUE, GREEN, GREY, ORANGE, axes_or_new, literal
+from qlib.plot.shapes import add_paths, lettering, placed, slab
+from qlib.plot.style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    OUTLINE,
+    PAPER,
+    axes_or_new,
+    literal,
+)
 
 RADIUS, RING = 0.4, 0.57
 MOST_LEAVING, MOST_ARROWS = 12, 40
-INK, PAPER, BUSY, OUTLINE = "#23374d", "#f1f4f7", "#fff3d6", "#b4bfca"
+BUSY = "#fff3d6"
 COATS = (BLUE, ORANGE, GREEN, "#a8508a", "#9a6a00")  # all dark enough for a white number
 SHAPES = {
     "o": Path.unit_circle(),
@@ -74,28 +83,9 @@ def snapshot(
         _draw_moves(ax, scene)
 
 
-def _add(ax: Axes, paths: list[Path], faces: Any, edges: Any = "none", **look: Any) -> None:
-    """Many shapes as one artist, which draws far faster than one each."""
-    shapes = PathCollection(paths, facecolors=faces, edgecolors=edges, **look)
-    ax.add_collection(shapes, autolim=False)
-
-
-def _placed(path: Path, point: Floats, scale: float = 1) -> Path:
-    return Path(np.asarray(path.vertices) * scale + point, path.codes)
-
-
 def _box(points: Floats, margin: float) -> Path:
     (x, y), (width, height) = points.min(axis=0) - margin, np.ptp(points, axis=0) + 2 * margin
-    return BoxStyle.Round(pad=0, rounding_size=0.22)(x, y, width, height, 1)
-
-
-@lru_cache(maxsize=1024)
-def _lettering(words: str, height: float, width: float) -> Path:
-    """Words as a shape centred on the origin, so that they grow and shrink with the picture."""
-    path = TextPath((0, 0), literal(words), size=1, prop=FontProperties(weight="bold"))
-    across = np.asarray(path.vertices)[np.asarray(path.codes) != Path.CLOSEPOLY, 0]
-    scale = min(height, width / np.ptp(across))
-    return _placed(path, -scale * np.array([(across.min() + across.max()) / 2, 0.365]), scale)
+    return slab(x, y, width, height, 0.22)
 
 
 def _draw_floor(ax: Axes, scene: Scene, names: Sequence[str]) -> None:
@@ -108,10 +98,10 @@ def _draw_floor(ax: Axes, scene: Scene, names: Sequence[str]) -> None:
     faces, edges = [BUSY if b else "white" for b in busy], [INK if b else OUTLINE for b in busy]
     if len(floor.places):
         rooms += [_box(floor.places, 0.55)]
-        rooms += [_placed(SHAPES["o"], place, 0.07) for place in floor.places]
+        rooms += [placed(SHAPES["o"], place, 0.07) for place in floor.places]
         faces += [PAPER, *[OUTLINE] * len(floor.places)]
         edges += [OUTLINE, *["none"] * len(floor.places)]
-    _add(ax, rooms, faces, edges, linewidths=1.3, zorder=1)
+    add_paths(ax, rooms, faces, edges, linewidths=1.3, zorder=1)
     chevron = np.array([(-0.1, 0.22), (0.1, 0), (-0.1, -0.22)])
     apart = np.array([0.14, 0])
     signs = [chevron + end + side * apart for end in (floor.door, floor.exit) for side in (-1, 1)]
@@ -141,12 +131,12 @@ def _draw_customers(ax: Axes, scene: Scene) -> None:
     markers = list(SHAPES) if record.classes else ["o"]
     shapes, colours, alphas = [], [], []
     for i in shown:
-        body = _placed(SHAPES[markers[kinds[i] % len(markers)]], position[i], RADIUS)
-        shapes += [body, body, _placed(_lettering(str(scene.cast[i] + 1), 0.44, 0.62), position[i])]
+        body = placed(SHAPES[markers[kinds[i] % len(markers)]], position[i], RADIUS)
+        shapes += [body, body, placed(lettering(str(scene.cast[i] + 1), 0.44, 0.62), position[i])]
         colours += ["white", COATS[kinds[i] % len(COATS)], "white"]
         alphas += [min(2 * solid[i], 1), solid[i], min(2 * solid[i], 1)]
     if shapes:
-        _add(ax, shapes, to_rgba_array(colours, np.array(alphas)), zorder=4)
+        add_paths(ax, shapes, to_rgba_array(colours, np.array(alphas)), zorder=4)
 
     progress, rings, inks = scene.progress(), [], []
     for i in shown[~is_gone[shown]]:
@@ -154,9 +144,9 @@ def _draw_customers(ax: Axes, scene: Scene) -> None:
             inner, outer = (RING - 0.065, RING + 0.045) if now.serving[i] else (RADIUS, 0.49)
             for share, ink in ((1, "#d9d2c0"), (progress[i], INK)):
                 band = _band(share, inner, outer)
-                rings.append(_placed(band, position[i]))
+                rings.append(placed(band, position[i]))
                 inks.append(ink)
-    _add(ax, rings, inks, zorder=3)
+    add_paths(ax, rings, inks, zorder=3)
 
     for i in shown[is_gone[shown] & ~record.served[scene.cast[shown]]]:
         x, y = position[i] + 0.34
@@ -199,8 +189,8 @@ def _draw_counts(ax: Axes, scene: Scene, level: float) -> None:
         )
     for point, extra in ((floor.door, now.waiting), (floor.seats[-1] + (1.2, -0.5), now.serving)):
         if count := np.sum(now.hidden & extra):
-            badge = [_box(point[None], 0.45), _placed(_lettering(f"+{count}", 0.4, 0.75), point)]
-            _add(ax, badge, [INK, "white"], zorder=5)
+            badge = [_box(point[None], 0.45), placed(lettering(f"+{count}", 0.4, 0.75), point)]
+            add_paths(ax, badge, [INK, "white"], zorder=5)
 
 
 def _draw_moves(ax: Axes, scene: Scene) -> None:

@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 BLACK, BLUE, ORANGE, GREEN = "#000000", "#0072b2", "#d55e00", "#009e73"
 PINK, YELLOW, SKY, GREY = "#cc79a7", "#e69f00", "#56b4e9", "#666666"
 COLOURS = (BLUE, ORANGE, GREEN, PINK, YELLOW, SKY)
+INK, PAPER, OUTLINE = "#23374d", "#f1f4f7", "#b4bfca"
 
 THEORY: dict[str, Any] = {"color": BLACK, "linestyle": "--", "linewidth": 1.8}
 SIMULATION: dict[str, Any] = {"color": BLUE, "marker": "o", "linestyle": "none"}

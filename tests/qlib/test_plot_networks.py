@@ -88,12 +88,12 @@ def test_labels_replace_numbers_and_names_stay_text():
     assert not {"rate 4", "0.75"} & set(shown)
 
 
-def test_utilization_comes_from_the_model_or_a_run_or_a_dict():
+def test_utilization_comes_from_the_model_or_a_run():
     assert {"75% busy", "80% busy"} <= set(words(PAIR, shade=True))
     assert {"88% busy", "82% busy", "79% busy"} <= set(words(TRIANGLE, shade=True))
     seen = simulate(PAIR, customers=50, seed=1).measures()
     assert f"{seen['b'].utilization:.0%} busy" in words(PAIR, shade=seen)
-    assert "99.9% busy" in words(PAIR, shade={"a": 0.99999})
+    assert "99.9% busy" in words(series(1, station(0.99999)), shade=True)
     assert sum("busy" in text for text in words(CENTRAL, shade=True)) == 3
 
 
@@ -158,8 +158,7 @@ def test_positions_keep_their_shape_at_any_scale():
         (station(1), {}, "make a Network"),
         (series(1, *[station(0.1)] * 13), {}, "room for 12"),
         (series(1, station(1, capacity=2)), {"shade": True}, "can be full"),
-        (PAIR, {"shade": {"c": 0.5}}, "'c'"),
-        (PAIR, {"shade": {"a": -1}}, "-1"),
+        (PAIR, {"shade": {"a": 0.5}}, "the measures of a run"),
         (PAIR, {"present": {"a": 1.5}}, "1.5"),
         (PAIR, {"labels": {("a", "a"): "p"}}, "the arrows are"),
         (PAIR, {"positions": {"a": (0, 0)}}, "each station an"),
