@@ -11,6 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
 
 from qlib import _checks
+from qlib._checks import Floats
 from qlib.errors import InvalidInput, TooLarge
 from qlib.measurement.measures import Measures
 from qlib.networks import Network, Station
@@ -25,6 +26,8 @@ from qlib.theory.solve import solve
 MOST_STATIONS, MOST_SERVERS, SLOTS = 12, 3, 4
 CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 33))
 ALARM = "#fbd5bd"
+TRAVELLER = 0.09
+"""The radius of a moving customer."""
 
 
 def network(
@@ -70,13 +73,16 @@ def network(
     else:
         places = layout.spaced(given_places(network.stations, positions, "station"))
     lines = layout.courses(tuple(places), tuple(arrows))
-    spots = layout.label_spots(lines, list(arrows.values()), places, 0.05)
     courses = {_ends(network, arrow): line for arrow, line in zip(arrows, lines, strict=True)}
     travellers = [_on_the_way(move, courses) for move in moving]
+    # In a film the labels leave room for a customer to pass, in every frame alike.
+    gap = 0.05 + TRAVELLER * (present is not None or bool(travellers))
+    spots = layout.label_spots(lines, list(arrows.values()), places, gap)
 
     ax = axes_or_new(ax)
     # The frame leaves room for a label beside any arrow, so that it holds still in a lab.
-    reach = [line[len(line) // 2] + np.array([0.12j, -0.12j, 0.3, -0.3]) for line in lines]
+    beside = np.array([1j, -1j, 1, -1]) * (gap + np.array([0.07, 0.07, 0.25, 0.25]))
+    reach = [line[len(line) // 2] + beside for line in lines]
     scale = frame(ax, np.concatenate([places - CARD, places + CARD, *lines, *reach]))
     size = float(np.clip(0.16 * scale, 7, 13))
     add_arrows(ax, lines, scale, INK)
@@ -103,12 +109,13 @@ def network(
         write(places[i] - 0.3j, note, 0.95 * fitted(note))
         if station.servers > MOST_SERVERS:
             words = rounded(station.servers)
-            write(places[i] + 0.26 * facing, words, min(size, 0.33 * scale / len(words)))
+            seat = 0.26 * facing if station.servers < math.inf else 0
+            write(places[i] + seat, words, min(size, 0.33 * scale / len(words)))
     outlines, faces, edges, widths = zip(*shapes, strict=True)
     looks: dict[str, Any] = {"facecolors": faces, "edgecolors": edges, "linewidths": widths}
     ax.add_collection(PolyCollection([xy(outline) for outline in outlines], **looks))
     if travellers:
-        dots = [xy(place + 0.1 * CIRCLE) for place in travellers]
+        dots = [xy(place + TRAVELLER * CIRCLE) for place in travellers]
         ax.add_collection(PolyCollection(dots, facecolors=BLUE, edgecolors="white", zorder=4))
 
 
@@ -128,28 +135,27 @@ def _on_the_way(move: Any, courses: Mapping[Any, Points]) -> complex:
 def _arrows(network: Network, labels: Mapping[Any, str]) -> dict[Arrow, str]:
     """The text of each arrow."""
     numbers = [*range(len(network.stations)), None]
-    arrows: dict[Arrow, str] = {
-        (numbers[a], numbers[b]): _chance(network._matrix[a, b])
-        for a, b in zip(*network._matrix.nonzero(), strict=True)
-    }
+    routes = network._matrix.nonzero()
+    ends = [(numbers[a], numbers[b]) for a, b in zip(*routes, strict=True)]
+    arrows: dict[Arrow, str] = dict(zip(ends, _chances(network._matrix[routes]), strict=True))
     for name, gaps in (network.arrivals or {}).items():
         has_rate = not isinstance(gaps, ArrivalProcess) and gaps.mean > 0
         words = f"rate {rounded(1 / gaps.mean, 3)}" if has_rate else ""
         arrows[None, network._names.index(name)] = words
     named = {_ends(network, arrow): arrow for arrow in arrows}
-    for ends, words in labels.items():
-        if ends not in named:
-            raise InvalidInput(f"labels has {ends!r}, but the arrows are {list(named)}")
-        arrows[named[ends]] = literal(words)
+    for pair, words in labels.items():
+        if pair not in named:
+            raise InvalidInput(f"labels has {pair!r}, but the arrows are {list(named)}")
+        arrows[named[pair]] = literal(words)
     return arrows
 
 
-def _chance(p: float) -> str:
-    """Nothing for a certainty, and 1/3 in place of 0.333."""
-    fraction = Fraction(p).limit_denominator(20)
-    if math.isclose(p, fraction) and 1000 % fraction.denominator:
-        return str(fraction)
-    return "" if p == 1 else rounded(p, 3)
+def _chances(chances: Floats) -> list[str]:
+    """Nothing for a certainty. The rest are decimals, unless simple fractions are more exact."""
+    fractions = [Fraction(p).limit_denominator(20) for p in chances]
+    if all(map(math.isclose, chances, fractions)) and any(1000 % f.denominator for f in fractions):
+        return ["" if fraction == 1 else str(fraction) for fraction in fractions]
+    return ["" if p == 1 else rounded(p, 3) for p in chances]
 
 
 def _loads(network: Network, shade: bool | Measures) -> dict[str, float]:
@@ -202,6 +208,8 @@ def _card_look(load: float | None) -> tuple[Any, str, float]:
 
 def _line_and_servers(station: Station, count: int) -> list[tuple[Points, Any, str, float]]:
     """Outlines about the middle of a card, each with its face, its edge and the edge's width."""
+    if station.servers == math.inf:  # nobody waits, so there is no line
+        return [(0.15 * CIRCLE, "white", INK, 1.1)]
     drawn = int(station.servers) if station.servers <= MOST_SERVERS else 1
     radius = (0.15, 0.085, 0.058)[drawn - 1]
     seats = 0.26 + 2.1j * radius * ((drawn - 1) / 2 - np.arange(drawn))

@@ -20,6 +20,8 @@ MOST_MOVES = 100
 """Of the events in one glide, only so many of the latest are shown as movement."""
 SEAT = 1.45
 """The distance between the middles of neighbouring servers."""
+AISLE = 1.15
+"""How far above the line a customer walks who does not have to join it."""
 
 
 def moment(run: Run, t: float) -> float:
@@ -131,6 +133,10 @@ class Scene:
             done = share**2 * (3 - 2 * share)  # sets off and pulls up gently
             position -= (1 - done) * (after.position - before.position)
             position[:, 1] += math.sin(math.pi * done) * _sidestep(before, after)
+            if len(self.floor.places):  # who goes straight to a server walks beside the line
+                goes_straight = after.serving & ~before.serving & ~before.waiting
+                aside = min(2 * math.sin(math.pi * done), 1) * goes_straight
+                position[:, 1] += aside * (AISLE - done * after.position[:, 1])
             after = before
         return position
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
 from qlib.errors import InvalidInput, TooLarge
+from qlib.plot.shapes import room
 from qlib.plot.style import BLUE, ORANGE, axes_or_new, literal
 from qlib.tables import rounded
 
@@ -54,6 +55,7 @@ def worksheet(
     half_width, size = (0.39, 12.0) if is_roomy else (0.46, min(12, 105 / len(columns)))
     ax.set(xlim=(-1.25, len(columns) - 0.45), ylim=(len(rows) + 1.3, -1.2))
     ax.set_axis_off()
+    cell_width = 2 * half_width * room(ax)[0] / np.ptp(ax.get_xlim())  # in printer's points
     box = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (half_width, HALF_HEIGHT)
     faces, edges, widths = zip(*(looks.get(cell, EMPTY) for cell in places), strict=True)
     style: dict[str, Any] = {"facecolors": faces, "edgecolors": edges, "linewidths": widths}
@@ -68,7 +70,8 @@ def worksheet(
     for y, row in enumerate(rows):
         write(-0.55, y, row, weight="bold", ha="right")
     for cell, value in values.items():
-        write(*places[cell], rounded(value))
+        digits = rounded(value)
+        write(*places[cell], digits, size=min(size, 1.35 * cell_width / len(digits)))
     write(len(columns) / 2 - 0.85, len(rows) - 0.35, working, va="top", size=12, linespacing=1.45)
 
     if new is not None:

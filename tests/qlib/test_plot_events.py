@@ -112,6 +112,13 @@ def test_nobody_jumps_in_a_film(name):
     assert travelled > 10
 
 
+@pytest.mark.parametrize("t", [1.15, 1.25, 1.35])
+def test_those_who_need_not_wait_walk_beside_the_line(t):
+    run = Run(arrival=[1, 1, 1], start=[1, 1, 1], departure=[5, 5, 5], servers=3)
+    x, y = scene(run, t, glide=0.5).positions().T
+    assert (x < 0).all() and (y > 1).all()
+
+
 @pytest.mark.parametrize("name", RUNS)
 def test_any_run_can_be_drawn(ax, name):
     plot.snapshot(RUNS[name], RUNS[name].arrival[20], ax=ax)

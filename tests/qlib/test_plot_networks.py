@@ -78,8 +78,17 @@ def networks(draw):
 def test_rates_probabilities_and_exits_are_written():
     wanted = ["a", "b", "rate 4", "rate 5", "0.5", "0.5", "0.25", "0.75"]
     assert sorted(words(PAIR)) == sorted(wanted)
-    wanted = ["1", "2", "3", "LCFS-PR", "0.5", "0.5", "2/3", *["1/3"] * 4]
+    wanted = ["1", "2", "3", "LCFS-PR", "1/2", "1/2", "2/3", *["1/3"] * 4]
     assert sorted(words(TRIANGLE)) == sorted(wanted)
+    awkward = Network(PAIR.stations, {"a": {"b": 1 / 3}, "b": {"a": 0.37}}, PAIR.arrivals)
+    assert {"0.333", "0.667", "0.37", "0.63"} <= set(words(awkward))
+
+
+def test_a_station_with_a_server_for_everybody_has_no_line():
+    def shapes(servers):
+        return len(drawn(series(1, station(1, servers))).collections[-1].get_paths())
+
+    assert shapes(math.inf) == 2 < shapes(50)  # its card and a circle
 
 
 def test_labels_replace_numbers_and_names_stay_text():
@@ -183,3 +192,13 @@ def test_a_moving_customer_goes_along_its_arrow():
     for move in [("1", "1", 0.5), ("1", "2", 1.5), ("1", "2"), ()]:
         with pytest.raises(QueueingError, match="moving"):
             place(*move)
+
+
+@pytest.mark.parametrize("ends", ["12", "13", "21", "22", "23", "31", "32"])
+def test_a_moving_customer_touches_no_label(ends):
+    positions = {"1": (0, 1), "2": (1.2, 0), "3": (-1.2, 0)}
+    ax = drawn(TRIANGLE, moving=[(*ends, x) for x in (0.3, 0.5, 0.7)], positions=positions)
+    ax.figure.draw_without_rendering()
+    rims = np.concatenate([dot.vertices for dot in ax.collections[-1].get_paths()])
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert not any(box.count_contains(ax.transData.transform(rims)) for box in boxes)

@@ -21,6 +21,15 @@ def test_each_value_is_written_in_its_own_cell_and_the_rest_are_blank():
     assert written == {(0, 0): "1", (1, 0): "0.3333", (0, 1): "879399241", (1, 1): "7"}
 
 
+def test_a_long_number_stays_inside_its_cell():
+    ax = Figure(figsize=(9, 4), layout="constrained").subplots()
+    worksheet({(0, 3): 0.007478}, range(3), range(10), ax=ax)
+    ax.figure.draw_without_rendering()
+    (number,) = (text for text in ax.texts if text.get_text() == "0.007478")
+    cell = ax.collections[0].get_paths()[3].get_extents(ax.transData)
+    assert 0.5 < number.get_window_extent().width / cell.width < 0.9
+
+
 def test_an_arrow_runs_from_each_source_to_the_edge_of_the_new_cell():
     boxes, wires = drawn(new=(1, "b"), sources=[(1, "a"), (0, "b")]).collections
     assert [tuple(wire[0]) for wire in wires.get_segments()] == [(0, 1), (1, 0)]
