@@ -1,11 +1,14 @@
 import ast
 import importlib
 import inspect
+import re
 import subprocess
 import sys
 
 import pytest
 from helpers.notebooks import ROOT
+
+from course.book.reference import public_modules
 
 # A part of qlib may import itself and the parts on lower rungs, and so none on its own rung.
 RUNGS = [
@@ -21,6 +24,13 @@ RUNGS = [
 ]
 RUNG = {part: i for i, parts in enumerate(RUNGS) for part in parts}
 SOURCES = [path for path in sorted(ROOT.glob("qlib/**/*.py")) if path != ROOT / "qlib/__init__.py"]
+# A type alias, the progress bar and the named streams. Add nothing here: make the name public, or do without it.
+TOLERATED = {
+    ("course/keys/input.py", "qlib._checks.Floats"),
+    ("course/recorder.py", "qlib._progress.progress"),
+    ("course/recorder.py", "qlib.randomness.streams.Seed"),
+    ("course/recorder.py", "qlib.randomness.streams.Streams"),
+}
 
 
 def imports(path):
@@ -40,18 +50,41 @@ def test_imports_point_one_way(path):
             assert inside[0] == part or RUNG[inside[0]] < RUNG[part], inside
 
 
+def public_imports():
+    for name in public_modules():
+        yield name
+        yield from (f"{name}.{each}" for each in importlib.import_module(name).__all__)
+
+
+def private_attributes(path):
+    """Names with a leading underscore that are read from anything but `self`."""
+    return {
+        node.attr
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(node, ast.Attribute)
+        and re.fullmatch("_[a-z_]*[a-z]", node.attr)
+        and ast.unparse(node.value) not in ("self", "super()")
+    }
+
+
+def test_the_course_uses_only_what_is_public_in_qlib():
+    public = set(public_imports())
+    private = {name for path in SOURCES for name in re.findall(r"\b_\w+", path.read_text("utf-8"))}
+    found = set()
+    for path in ROOT.glob("course/**/*.py"):
+        names = {".".join(parts) for parts in imports(path) if parts[0] == "qlib"} - public
+        names |= private_attributes(path) & private
+        found |= {(path.relative_to(ROOT).as_posix(), name) for name in names}
+    assert found - TOLERATED == set()
+
+
 def test_importing_qlib_is_light():
     code = "import sys, qlib; print({'matplotlib', 'pandas', 'IPython'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
 def test_every_public_name_has_a_docstring():
-    modules = ["qlib", "course", "course.keys"] + [
-        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-        for path in SOURCES
-        if "__all__" in path.read_text(encoding="utf-8")
-    ]
-    for module in map(importlib.import_module, modules):
+    for module in map(importlib.import_module, public_modules()):
         for name in module.__all__:
             thing = getattr(module, name)
             if inspect.isfunction(thing) or inspect.isclass(thing):

@@ -4,15 +4,24 @@ import argparse
 import json
 import re
 from collections import Counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from course.errors import CourseError
 
-if TYPE_CHECKING:
-    from qlib.measurement.logs.reader import Log
-
 COLUMNS = ("arrival", "start", "departure", "service", "date")
 OPTIONS = (*COLUMNS, "unit", "servers", "decimal", "sheet")
+MEASURES = (
+    "arrival_rate",
+    "throughput",
+    "utilization",
+    "in_system",
+    "in_queue",
+    "response_time",
+    "waiting_time",
+    "p_wait",
+    "p_block",
+    "p_abandon",
+)
 
 
 def register(commands: Any) -> None:
@@ -40,18 +49,16 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from qlib.errors import QueueingError
-    from qlib.measurement.logs.reader import open_log
+    from qlib import QueueingError, read_log
     from qlib.statistics import poisson_check
 
-    a = arguments
-    headings = {name: getattr(a, name) for name in COLUMNS}
+    options = {name: getattr(arguments, name) for name in (*OPTIONS, "day_first")}
     try:
-        log = open_log(a.file, headings, a.unit, a.servers, a.day_first, a.decimal, a.sheet)
+        log = read_log(arguments.file, **options)
     except QueueingError as error:
         raise CourseError(_with_flags(str(error))) from None
-    check, facts = poisson_check(log.run.arrival), _facts(log)
-    if a.json:
+    check, facts = poisson_check(log.arrival), _facts(log)
+    if arguments.json:
         facts["arrivals"] = {
             "looks_poisson": check.looks_poisson,
             "p_values": {name: finding.p_value for name, finding in check.findings.items()},
@@ -65,7 +72,7 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"Times are in {log.unit}" if log.unit else "Times are in the file's own unit")
     if facts["service_time"] is not None:
         print(f"Mean service time: {facts['service_time']:.4g}")
-    print(f"\n{log.run.measures()}")
+    print(f"\n{log.measures()}")
     reasons = list(facts["undetermined"].values())
     for reason in dict.fromkeys(reasons):
         names = (name for name, why in facts["undetermined"].items() if why == reason)
@@ -73,27 +80,29 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"\n{check}")
 
 
-def _facts(log: "Log") -> dict[str, Any]:
+def _facts(log: Any) -> dict[str, Any]:
     from qlib.errors import Undetermined
-    from qlib.measurement.measures import MEANINGS
 
-    run, measures = log.run, log.run.measures()
+    measures = log.measures()
     values: dict[str, float | None] = {}
     reasons = {}
-    for name in MEANINGS:
+    for name in MEASURES:
         try:
             values[name] = getattr(measures, name)
         except Undetermined as error:
             reason = str(error).partition(": ")[2].removesuffix(". Record them, or simulate()")
             values[name], reasons[name] = None, _with_flags(reason)
-    services: Any = run.service_times if run._record.service is not None else []
+    try:
+        services = log.service_times
+    except Undetermined:
+        services = []
     return {
-        "customers": len(run),
-        "outcomes": dict(Counter(run.outcome[run.outcome != "unknown"].tolist()).most_common()),
+        "customers": len(log),
+        "outcomes": dict(Counter(log.outcome[log.outcome != "unknown"].tolist()).most_common()),
         "columns": log.headings,
         "unit": log.unit,
-        "since": run.since,
-        "until": run.until,
+        "since": log.since,
+        "until": log.until,
         "service_time": sum(services) / len(services) if len(services) else None,
         "measures": values,
         "undetermined": reasons,

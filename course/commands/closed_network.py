@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 from course.errors import CourseError
 
 if TYPE_CHECKING:
-    from qlib import Distribution, Network
-    from qlib.measurement.network_run import NetworkRun
+    from qlib import Distribution, Network, Run, Table
 
 ROUTING = {
     "1": {"2": 1 / 2, "3": 1 / 2},
@@ -172,14 +171,14 @@ def _mean_and_spread(values: Any, what: str, scale: float) -> tuple[str, str]:
     return _shown(values.mean(), scale), _shown(values.std(), max(scale, values.max()))
 
 
-def _report(record: "NetworkRun", network: "Network") -> Iterator[tuple[str, str]]:
+def _report(record: "Run", network: "Network") -> Iterator[tuple[str, str]]:
     until, population = record.until, network.population
     assert population is not None
     yield "Maximum simulation time", f"{until:.15g}"
     yield "Number of customers", str(population)
     for queue in ROUTING:
         visits = record[queue]
-        seen, drawn = visits.measures(), visits._record.service
+        seen, drawn = visits.measures(), visits.service
         for name, (mean, spread) in {
             "Service Time": _mean_and_spread(drawn, "service time drawn", 0),
             "System Size": (_shown(seen.in_system), _shown(seen.in_system_std, population)),
@@ -193,9 +192,9 @@ def _report(record: "NetworkRun", network: "Network") -> Iterator[tuple[str, str
     yield "Standard Deviation of System Cycle Time", spread
 
 
-def _trace(record: "NetworkRun") -> str:
-    moves = [f"({a}, {b}, {time:.12g})" for a, b, time, _ in record.moves().rows if a is not None]
-    return ", ".join(moves) or "no moves"
+def _trace(moves: "Table") -> str:
+    shown = [f"({a}, {b}, {time:.12g})" for a, b, time, _ in moves.rows if a is not None]
+    return ", ".join(shown) or "no moves"
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -221,4 +220,4 @@ def run(arguments: argparse.Namespace) -> None:
     for label, value in _report(record, network):
         print(f"{label} = {value}")
     if is_traced:
-        print(f"Trace = {_trace(record)}")
+        print(f"Trace = {_trace(record.moves())}")

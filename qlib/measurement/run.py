@@ -90,6 +90,12 @@ class Run(ShownAsTable):
         """When each left, served or not. NaN for one who never got in or is still there."""
         return self._column(self._record.departure)
 
+    @property
+    def service(self) -> Floats:
+        """The work that each brought, done or not, or NaN if that is not known. `service_times`
+        has that of the served alone."""
+        return self._column(self._record.service)
+
     @cached_property
     def outcome(self) -> NDArray[np.str_]:
         """For each: "served", still "present", "blocked" at the door, "abandoned" the line,
@@ -211,7 +217,7 @@ class Run(ShownAsTable):
         return columns
 
     def to_frame(self) -> "pd.DataFrame":
-        """The record as a pandas table. `service` is the work brought, done or not."""
+        """The record as a pandas table."""
         import pandas as pd
 
         return pd.DataFrame(self._columns(slice(None)))

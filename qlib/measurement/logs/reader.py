@@ -2,7 +2,6 @@
 
 import os
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +17,14 @@ from qlib.measurement.run import Run
 UNIT_NAMES = {seconds: name for name, seconds in UNITS.items() if len(name) > 3 and name.isalpha()}
 
 
-class Log(NamedTuple):
-    run: Run
-    headings: dict[str, str]  # by what each column was read as
+class Log(Run):
+    """The `Run` that `read_log` gives, which also says how the file was read.
+
+    `headings` maps "arrival", "start", "departure" and "service" to the heading of the column that
+    was read as each, if one was. `unit` is that of the times, or None if the file does not say.
+    """
+
+    headings: dict[str, str]
     unit: str | None
 
 
@@ -37,7 +41,7 @@ def read_log(
     day_first: bool | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
-) -> Run:
+) -> Log:
     """Read a CSV, TSV or xlsx file that has a row for each customer.
 
     arrival, start, departure, service, date: the headings of those columns, where they are not
@@ -51,22 +55,16 @@ def read_log(
     A customer with no departure is still present, and one who left with no start gave up.
     Whatever is ambiguous or impossible is refused with its row, and no row is dropped.
     """
-    given = {"arrival": arrival, "start": start, "departure": departure, "service": service}
-    return open_log(path, given | {"date": date}, unit, servers, day_first, decimal, sheet).run
-
-
-def open_log(
-    path: str | os.PathLike[str],
-    headings: dict[str, str | None],
-    unit: str | None,
-    servers: float,
-    day_first: bool | None,
-    decimal: str | None,
-    sheet: str | None,
-) -> Log:
     if not isinstance(path, str | os.PathLike):
         raise InvalidInput(f"path is a {type(path).__name__}: it must be the name of a file")
-    named = {role: heading for role, heading in headings.items() if heading is not None}
+    given = {
+        "arrival": arrival,
+        "start": start,
+        "departure": departure,
+        "service": service,
+        "date": date,
+    }
+    named = {role: heading for role, heading in given.items() if heading is not None}
     for role, heading in named.items():
         if not isinstance(heading, str) or not heading.strip():
             raise InvalidInput(f"{role} is {heading!r}: it must be a column's heading, as text")
@@ -91,7 +89,7 @@ def open_log(
         _require_possible(times, columns)
     except QueueingError as error:
         raise type(error)(f"{os.fspath(path)}: {error}") from None
-    run = Run(
+    log = Log(
         times["arrival"],
         times.get("start"),
         times.get("departure"),
@@ -99,8 +97,9 @@ def open_log(
         service=times.get("service"),
         since=times["arrival"].min(),
     )
-    used = {role: columns[role].heading for role in times}
-    return Log(run, used, UNIT_NAMES[timeline.unit] if timeline.unit else None)
+    log.headings = {role: columns[role].heading for role in times}
+    log.unit = UNIT_NAMES[timeline.unit] if timeline.unit else None
+    return log
 
 
 def _require_possible(times: dict[str, Floats], columns: dict[str, Column]) -> None:
