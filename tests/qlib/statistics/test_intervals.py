@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import signal, stats
 
@@ -13,10 +13,16 @@ confidences = st.floats(0.01, 0.9999)
 
 
 def ends(estimate):
-    return pytest.approx((estimate.low, estimate.high), abs=1e-8)
+    """The t quantile is good only to a share of itself, and a half-width here can be millions.
+
+    A tail of 5e-5 is rounded by 2e-12 of itself when it is taken from 1, and SciPy 1.13 finds the
+    quantile by a search that is off by up to 3e-11.
+    """
+    return pytest.approx((estimate.low, estimate.high), abs=1e-9 * estimate.half_width, rel=1e-12)
 
 
 @given(samples, confidences)
+@example([1000, -1000], 0.999)
 def test_the_t_interval_is_scipys(values, confidence):
     estimate = t_interval(values, confidence)
     assert tuple(stats.ttest_1samp(values, 0).confidence_interval(confidence)) == ends(estimate)
