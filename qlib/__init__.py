@@ -18,9 +18,9 @@ from qlib.measurement.measures import Measures
 from qlib.measurement.run import Run
 from qlib.model import Queue
 from qlib.networks import Network, Station
-from qlib.randomness import (
+from qlib.randomness.distribution import Distribution
+from qlib.randomness.families import (
     Deterministic,
-    Distribution,
     Empirical,
     Erlang,
     Exponential,
@@ -34,7 +34,8 @@ from qlib.randomness import (
 from qlib.randomness.poisson import VaryingPoisson
 from qlib.simulation.engine import Engine
 from qlib.simulation.simulate import simulate
-from qlib.statistics import Estimate, replicate
+from qlib.statistics.estimate import Estimate
+from qlib.statistics.replications import replicate
 from qlib.tables import Table
 from qlib.theory.bounds import bounds
 from qlib.theory.convolution import convolution

@@ -23,7 +23,7 @@ IN_NETWORKS = ("throughput", "utilization", "in_system", "response_time")
 
 
 class Row(NamedTuple):
-    """One measure by theory and from a run."""
+    """One measure: its value by `theory`, and its `estimate` from a run."""
 
     theory: float
     estimate: Estimate

@@ -24,7 +24,7 @@ RUNGS = [
 ]
 RUNG = {part: i for i, parts in enumerate(RUNGS) for part in parts}
 SOURCES = [path for path in sorted(ROOT.glob("qlib/**/*.py")) if path != ROOT / "qlib/__init__.py"]
-# A type alias, the progress bar and the named streams. Add nothing here: make the name public, or do without it.
+# Add nothing here: make the name public, or do without it.
 TOLERATED = {
     ("course/keys/input.py", "qlib._checks.Floats"),
     ("course/recorder.py", "qlib._progress.progress"),

@@ -1,33 +1,5 @@
-"""Random numbers, and the distributions and processes made from them."""
+"""Random numbers, and what is made from them. Import the distributions from qlib."""
 
 from qlib.randomness.congruential import Congruential, LaggedAdditive, randu
-from qlib.randomness.distribution import Distribution
-from qlib.randomness.families import (
-    Deterministic,
-    Empirical,
-    Erlang,
-    Exponential,
-    Gamma,
-    HyperExponential,
-    LogNormal,
-    Pareto,
-    Replay,
-    Uniform,
-)
 
-__all__ = [
-    "Congruential",
-    "Deterministic",
-    "Distribution",
-    "Empirical",
-    "Erlang",
-    "Exponential",
-    "Gamma",
-    "HyperExponential",
-    "LaggedAdditive",
-    "LogNormal",
-    "Pareto",
-    "Replay",
-    "Uniform",
-    "randu",
-]
+__all__ = ["Congruential", "LaggedAdditive", "randu"]

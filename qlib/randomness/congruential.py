@@ -85,17 +85,14 @@ class _Generator(ABC):
 
 @dataclass(frozen=True, repr=False)
 class FullPeriod(ShownAsTable):
-    """The three conditions for a full period. It counts as true when all of them hold.
+    """The three conditions for a full period. It counts as true when all of them hold."""
 
-    `reasons` has an entry for each: why it fails, or nothing if it holds.
-    """
-
-    reasons: tuple[str, str, str]
+    _reasons: tuple[str, str, str]  # why each fails, or nothing if it holds
 
     @property
     def failed(self) -> tuple[int, ...]:
         """The numbers of the conditions that fail, counting from 1."""
-        return tuple(i for i, reason in enumerate(self.reasons, 1) if reason)
+        return tuple(i for i, reason in enumerate(self._reasons, 1) if reason)
 
     def __bool__(self) -> bool:
         return not self.failed
@@ -106,7 +103,7 @@ class FullPeriod(ShownAsTable):
             "2. every prime that divides m divides a − 1",
             "3. if 4 divides m, then 4 divides a − 1",
         )
-        verdicts = (f"no: {reason}" if reason else "yes" for reason in self.reasons)
+        verdicts = (f"no: {reason}" if reason else "yes" for reason in self._reasons)
         title = "Full period" if self else "Not a full period"
         return Table(["condition", "holds?"], zip(conditions, verdicts, strict=True), title=title)
 

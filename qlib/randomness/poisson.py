@@ -19,7 +19,7 @@ from qlib.randomness.distribution import MAX_SAMPLE
 from qlib.randomness.families import Exponential
 from qlib.randomness.streams import Seed, generator
 
-__all__ = ["VaryingPoisson", "by_count", "by_gaps"]
+__all__ = ["by_count", "by_gaps"]
 
 LONGEST_LULL = 1_000_000
 """Where no time is set for the arrivals to end, thinning gives up after this many rejections in

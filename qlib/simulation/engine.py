@@ -13,7 +13,7 @@ from qlib.errors import InvalidInput
 
 
 class Event:
-    """A call of `action(*arguments)` that is due at `time`. `Engine.schedule` makes one."""
+    """A call of `action` with `arguments`, which is due at `time`. `Engine.schedule` makes one."""
 
     __slots__ = ("_is_over", "action", "arguments", "time")
 

@@ -32,7 +32,7 @@ MAX_CELLS = 10_000
 @dataclass(frozen=True, repr=False)
 class Finding(ShownAsTable):
     """What a `test` found: its `statistic`, and the `p_value`, which is the chance of one at least
-    as extreme if the hypothesis were true. `degrees` is a chi-squared test's degrees of freedom.
+    as extreme if the hypothesis were true. `note` says how it was reached.
 
     >>> finding = Finding("chi-squared", statistic=19.0, p_value=0.025)
     >>> finding.rejects(), finding.rejects(level=0.01)
@@ -43,7 +43,6 @@ class Finding(ShownAsTable):
     statistic: float
     p_value: float
     note: str = ""
-    degrees: int | None = None
 
     def rejects(self, level: float = 0.05) -> bool:
         """Whether the p-value is below `level`, as it is for that share of true hypotheses."""
@@ -103,7 +102,7 @@ def chi_squared_test(
     statistic = float(np.sum((observed - expected) ** 2 / expected))
     note = f"{n:,} values in {len(expected):,} cells; degrees of freedom: {degrees:,}"
     p_value = float(stats.chi2.sf(statistic, degrees))
-    return Finding("chi-squared", statistic, p_value, note, degrees)
+    return Finding("chi-squared", statistic, p_value, note)
 
 
 def _pooled(observed: ArrayLike, expected: Floats) -> tuple[Floats, Floats]:

@@ -26,26 +26,25 @@ LEAST_ARRIVALS = 30
 STRETCHES = 10
 FALSE_ALARMS = 0.05
 QUESTIONS = ("steady rate", "exponential gaps", "independence")
+LEVEL = FALSE_ALARMS / len(QUESTIONS)
+"""What each finding is judged at, so that the three together raise few false alarms."""
 
 
 @dataclass(frozen=True, repr=False)
 class PoissonCheck(ShownAsTable):
     """The `findings` on "steady rate", "exponential gaps" and "independence", and `notes` on how
-    they were reached. There are none when the arrivals are too few to judge."""
+    they were reached. There are none when the number of `arrivals` is too small to judge."""
 
     arrivals: int
     findings: dict[str, Finding]
     notes: tuple[str, ...] = ()
-
-    level = FALSE_ALARMS / len(QUESTIONS)
-    """What each finding is judged at, so that the three together raise few false alarms."""
 
     @property
     def looks_poisson(self) -> bool | None:
         """True if no test rejects, False if one does, and None if there is too little to go on."""
         if not self.findings:
             return None
-        return not any(finding.rejects(self.level) for finding in self.findings.values())
+        return not any(finding.rejects(LEVEL) for finding in self.findings.values())
 
     def _table(self) -> Table:
         rows: list[tuple[Any, ...]] = [
@@ -54,7 +53,7 @@ class PoissonCheck(ShownAsTable):
                 finding.test,
                 finding.statistic,
                 "< 0.0001" if finding.p_value < 1e-4 else finding.p_value,
-                "rejected" if finding.rejects(self.level) else "not rejected",
+                "rejected" if finding.rejects(LEVEL) else "not rejected",
             )
             for name, finding in self.findings.items()
         ]
@@ -97,7 +96,7 @@ def poisson_check(arrival_times: ArrayLike, *, seed: Seed = 0) -> PoissonCheck:
     if n < LEAST_ARRIVALS:
         return PoissonCheck(n, {}, (f"The tests need at least {LEAST_ARRIVALS} arrivals.",))
     notes = [
-        f"Each test is judged at {PoissonCheck.level:.2%}, so that together they raise a false "
+        f"Each test is judged at {LEVEL:.2%}, so that together they raise a false "
         f"alarm about {FALSE_ALARMS:.0%} of the time."
     ]
     tick = clock_tick(times)
@@ -141,7 +140,7 @@ def _test_counts(counts: Any) -> tuple[Finding, Finding]:
     degrees = len(counts) - 1
     ratio = float(counts.var(ddof=1) / counts.mean())
     tails = stats.chi2.cdf(degrees * ratio, degrees), stats.chi2.sf(degrees * ratio, degrees)
-    shape = Finding("variance/mean of counts", ratio, float(2 * min(tails)), degrees=degrees)
+    shape = Finding("variance/mean of counts", ratio, float(2 * min(tails)))
     return shape, _test_order(counts, "correlation of counts")
 
 

@@ -34,7 +34,6 @@ from qlib.studies.intersection_run import DIRECTIONS, PHASES, TURNS, Green, Inte
 __all__ = [
     "DIRECTIONS",
     "PHASES",
-    "IntersectionRun",
     "exact_wait",
     "replay_intersection",
     "simulate_intersection",

@@ -29,6 +29,8 @@ BATCHES, SLICES = 20, 200
 
 
 class Green(NamedTuple):
+    """One green light: the number of its `phase`, and the times of its `start` and `end`."""
+
     phase: int
     start: float
     end: float

@@ -24,7 +24,7 @@ from qlib.randomness.streams import Seed, Streams
 from qlib.simulation.customers import arrival_rate
 from qlib.simulation.engine import Engine
 from qlib.studies.packet_elements import BACK, OUT, Element, Merger, Sink, Source, Splitter
-from qlib.studies.packet_run import PipelineRun, Report
+from qlib.studies.packet_run import PipelineRun
 from qlib.studies.packet_servers import Buffered, Factory, Link, Processor, plug_in
 
 __all__ = [
@@ -32,9 +32,7 @@ __all__ = [
     "Link",
     "Merger",
     "Pipeline",
-    "PipelineRun",
     "Processor",
-    "Report",
     "Sink",
     "Source",
     "Splitter",

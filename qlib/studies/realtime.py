@@ -24,7 +24,7 @@ from qlib.simulation.engine import Engine, Event
 from qlib.studies.realtime_jobs import MAX_JOBS, Job, random_jobs
 from qlib.tables import ShownAsTable, Table
 
-__all__ = ["Job", "Schedule", "random_jobs", "schedule"]
+__all__ = ["Job", "random_jobs", "schedule"]
 
 Rank = Callable[[Job, float], float]
 

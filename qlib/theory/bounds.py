@@ -13,14 +13,14 @@ from qlib.theory.workload import Workload, workload
 
 
 class Range(NamedTuple):
-    """The least and the most that a measure can be."""
+    """The least and the most that a measure can be, as `low` and `high`."""
 
     low: float
     high: float
 
 
 class Limits(NamedTuple):
-    """One pair of bounds, on the throughput and so on the response time."""
+    """One pair of bounds: a `Range` for the `throughput`, and so one for the `response_time`."""
 
     throughput: Range
     response_time: Range
@@ -34,8 +34,9 @@ class Bounds(ShownAsTable):
     balanced: from networks with every demand raised to the greatest, or cut to the least.
     tight: from balanced networks with the same total demand.
 
-    `knee` is the population (D + Z)/Dmax at which the two asymptotes cross, and `tight_knee` the
-    one at which the tight upper bound meets 1/Dmax: infinite if the network is itself balanced.
+    `bottleneck` is the station with the greatest demand for each server, Dmax. `knee` is the
+    population (D + Z)/Dmax at which the two asymptotes cross, and `tight_knee` the one at which
+    the tight upper bound meets 1/Dmax: infinite if the network is itself balanced.
     """
 
     asymptotic: Limits

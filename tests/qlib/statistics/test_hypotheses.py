@@ -70,12 +70,12 @@ def test_pooling_and_fitted_parameters_against_scipy():
     chances = [COUNTS.cdf(1), *COUNTS.pmf([2, 3, 4]), COUNTS.sf(4)]
     wanted = stats.chisquare([8, 14, 9, 8, 11], 50 * np.array(chances), ddof=1)
     finding = chi_squared_test(values, COUNTS, fitted=1)
-    assert finding.degrees == 3
+    assert finding.note.endswith("degrees of freedom: 3")
     assert (finding.statistic, finding.p_value) == pytest.approx(tuple(wanted))
 
 
 def test_values_on_the_edges_of_cells():
-    assert chi_squared_test(np.arange(50) / 50, cells=10).degrees == 9
+    assert chi_squared_test(np.arange(50) / 50, cells=10).note.endswith("freedom: 9")
     assert chi_squared_test(np.arange(50) / 50, cells=10).statistic == pytest.approx(0)
     listed = [0.5, 2.5, 2.5, 7]
     assert chi_squared_test(listed * 10, Empirical(listed)).statistic == pytest.approx(0)

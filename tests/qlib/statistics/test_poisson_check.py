@@ -13,7 +13,7 @@ from qlib.statistics.rounding import clock_tick
 
 def rejected(times):
     check = poisson_check(times)
-    return {name for name, finding in check.findings.items() if finding.rejects(check.level)}
+    return {name for name, finding in check.findings.items() if finding.rejects(0.05 / 3)}
 
 
 @pytest.mark.parametrize(
