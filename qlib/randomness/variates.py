@@ -116,10 +116,10 @@ def exponential(source: Source, *, rate: float) -> float:
     return -math.log1p(-_next(source)) / rate
 
 
-def pareto(source: Source, *, shape: float, scale: float, shifted: bool = False) -> float:
+def pareto(source: Source, *, shape: float, scale: float) -> float:
     """scale/(1 - U)^(1/shape), for the tail P(X > x) = (scale/x)^shape from x = scale on.
 
-    With `shifted`, it is moved left to start at 0. A value too large for a float is infinity.
+    A value too large for a float is infinity.
 
     >>> from numpy.random import default_rng
     >>> round(pareto(default_rng(1), shape=1.5, scale=10), 2)
@@ -127,10 +127,9 @@ def pareto(source: Source, *, shape: float, scale: float, shifted: bool = False)
     """
     shape, scale = _checks.positive("shape", shape), _checks.positive("scale", scale)
     try:
-        x = scale * (1 - _next(source)) ** (-1 / shape)
+        return scale * (1 - _next(source)) ** (-1 / shape)
     except OverflowError:
         return math.inf
-    return x - scale if shifted else x
 
 
 def geometric(source: Source, *, p: float) -> int:

@@ -103,19 +103,15 @@ def t_interval(values: ArrayLike, confidence: float = 0.95) -> Estimate:
     return centred(x.mean(), reach, confidence, n)
 
 
-def normal_interval(
-    values: ArrayLike, confidence: float = 0.95, *, std: float | None = None
-) -> Estimate:
-    """The mean of n independent `values`, with the interval  mean ± z σ / √n.
+def normal_interval(values: ArrayLike, confidence: float = 0.95) -> Estimate:
+    """The mean of n independent `values`, with the interval  mean ± z s / √n.
 
-    z comes from the normal distribution, and σ is `std`, the true standard deviation of one value.
-    Without it the sample's own stands in, which is safe only for large n: prefer `t_interval`.
+    z comes from the normal distribution. That takes the sample's standard deviation s for the true
+    one, which is safe only for large n: prefer `t_interval`.
 
-    >>> normal_interval([4.1, 5.3, 4.8, 5.8], std=1)
-    5.00 ± 0.98 (95% confidence)
+    >>> normal_interval([4.1, 5.3, 4.8, 5.9, 4.4])
+    4.90 ± 0.63 (95% confidence)
     """
-    x = at_least(2 if std is None else 1, values)
-    confidence = _checks.fraction("confidence", confidence)
-    sigma = x.std(ddof=1) if std is None else _checks.non_negative("std", std)
-    reach = special.ndtri((1 + confidence) / 2) * sigma / math.sqrt(len(x))
+    x, confidence = at_least(2, values), _checks.fraction("confidence", confidence)
+    reach = special.ndtri((1 + confidence) / 2) * x.std(ddof=1) / math.sqrt(len(x))
     return centred(x.mean(), reach, confidence, len(x))

@@ -17,6 +17,7 @@ from qlib.randomness.streams import Seed, Streams
 from qlib.statistics.estimate import Estimate, cautioned, t_interval
 
 MAX_REPLICATIONS = 10_000_000
+FIRST_ROUND = 30
 
 Experiment = Callable[[np.random.Generator], Any]
 
@@ -57,52 +58,42 @@ def replicate(
 def replicate_until(
     experiment: Experiment,
     *,
-    half_width: float | None = None,
-    relative: float | None = None,
+    half_width: float,
     confidence: float = 0.95,
-    least: int = 30,
     most: int = 10_000,
     seed: Seed = None,
     workers: int | None = None,
 ) -> Estimate:
-    """Replicate until the t interval reaches no further than `half_width` each way, or than the
-    share `relative` of the mean. The estimate's `count` says how many replications that took.
+    """Replicate until the t interval reaches no further than `half_width` each way. The
+    estimate's `count` says how many replications that took.
 
-    It begins with `least`, because a few values that happen to agree would stop it too soon. A
+    It begins with 30, because a few values that happen to agree would stop it too soon. A
     half-width falls as 1/√n, so each further round goes to the n at which that predicts success,
     adding at least a tenth and at most doubling. Results that are all alike never stop it: a rare
     event may be yet to come. At `most` it gives up, with a caution and a warning.
 
     The results are those of `replicate` with the same `seed`, whatever the `workers`.
 
-    >>> estimate = replicate_until(lambda rng: rng.exponential(), relative=0.1, seed=1)
-    >>> estimate.half_width <= 0.1 * estimate.mean
+    >>> estimate = replicate_until(lambda rng: rng.exponential(), half_width=0.1, seed=1)
+    >>> estimate.half_width <= 0.1
     True
     """
     check_function("experiment", experiment)
-    if (half_width is None) == (relative is None):
-        raise InvalidInput(
-            f"half_width is {half_width} and relative is {relative}: give exactly one of them, "
-            "such as half_width=0.5 for ± 0.5, or relative=0.05 for ± 5%"
-        )
-    amount = 0.0 if half_width is None else _checks.positive("half_width", half_width)
-    share = 0.0 if relative is None else _checks.fraction("relative", relative)
+    half_width = _checks.positive("half_width", half_width)
     confidence = _checks.fraction("confidence", confidence)
-    n = check_count("least", least, least=2)
-    most = check_count("most", most, least=n)
+    n, most = FIRST_ROUND, check_count("most", most, least=FIRST_ROUND)
 
     parent, values = _parent(seed), np.empty(0)
     while True:
         values = np.append(
             values, one_number_each(_run(experiment, n - len(values), parent, workers))
         )
-        estimate = t_interval(values, confidence)
-        wanted, varies = amount + share * abs(estimate.mean), np.ptp(values) > 0
-        if varies and estimate.half_width <= wanted:
+        estimate, varies = t_interval(values, confidence), np.ptp(values) > 0
+        if varies and estimate.half_width <= half_width:
             return estimate
         if n == most:
             break
-        shortfall = estimate.half_width / wanted if varies and wanted else 2
+        shortfall = estimate.half_width / half_width if varies else 2
         n = min(most, math.ceil(n * max(1.1, min(2, shortfall * shortfall))))
     if not varies:
         return cautioned(
@@ -113,7 +104,7 @@ def replicate_until(
     return cautioned(
         estimate,
         f"the cap of {most:,} replications was reached at ± {estimate.half_width:.3g}, short of "
-        f"the ± {wanted:.3g} that was wanted. Raise most=, or ask for less precision",
+        f"the ± {half_width:.3g} that was wanted. Raise most=, or ask for less precision",
     )
 
 

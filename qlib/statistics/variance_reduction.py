@@ -33,7 +33,6 @@ def antithetic(
     uniforms: int | tuple[int, ...],
     confidence: float = 0.95,
     seed: Seed = None,
-    workers: int | None = None,
 ) -> Estimate:
     """The mean of `experiment(u)`, from `pairs` independent values of  (f(u) + f(1 - u)) / 2.
 
@@ -59,7 +58,7 @@ def antithetic(
         u = (rng.integers(CELLS, size=shape) + 0.5) / CELLS
         return one_number_each([experiment(side) for side in (u, 1 - u)]).mean()
 
-    return t_interval(replicate(pair, pairs, seed=seed, workers=workers), confidence)
+    return t_interval(replicate(pair, pairs, seed=seed), confidence)
 
 
 def control_variates(
@@ -112,7 +111,6 @@ def common_random_numbers(
     *,
     confidence: float = 0.95,
     seed: Seed = None,
-    workers: int | None = None,
 ) -> Estimate:
     """The mean of  first(rng) - second(rng),  where both get the same random numbers.
 
@@ -131,4 +129,4 @@ def common_random_numbers(
         a, b = one_number_each([first(copy.deepcopy(rng)), second(rng)])
         return a - b
 
-    return t_interval(replicate(difference, pairs, seed=seed, workers=workers), confidence)
+    return t_interval(replicate(difference, pairs, seed=seed), confidence)

@@ -217,7 +217,10 @@ class Splitter(Fork):
 
 
 class Merger(Fork):
-    """Joins the branches into one stream again. It deals replies to them by `rule`, as a
-    `Splitter` does, so a reply need not return by the branch that its packet took."""
+    """Joins the branches into one stream again. It deals replies to them in turn, so a reply
+    need not return by the branch that its packet took."""
 
     _deals = BACK
+
+    def __init__(self, *, name: str | None = None) -> None:
+        super().__init__(name=name)

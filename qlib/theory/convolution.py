@@ -65,22 +65,19 @@ class Convolution(Solution):
         weight = c.thinking()[thinking] + sum(c.weights(k)[n] for k, n in enumerate(counts))
         return math.exp(weight - c.g[-1])
 
-    def g(self, *, log: bool = False) -> Floats:
+    def g(self) -> Floats:
         """The table g(n, m): the constant of the first m stations with n customers, in row n and
         column m − 1. The last column is G(0), …, G(N). Thinking is included in every column.
 
-        Entries beyond the range of floating point are refused, unless `log` asks for their
-        natural logarithms.
+        A table that is beyond the range of floating point is refused.
         """
         c = self._constants
         _, *columns = accumulate(range(len(c.demands)), c.adding, initial=c.thinking())
         logs = np.column_stack(columns) + math.log(c.unit) * np.arange(c.population + 1)[:, None]
-        if log:
-            return logs
         if (widest := np.abs(logs[np.isfinite(logs)]).max()) > 700:
             raise TooLarge(
                 f"the table reaches about 1e±{widest / math.log(10):.0f}, and floating point ends "
-                "near 1e±308. Use g(log=True), or measure the demands in another unit"
+                "near 1e±308. Measure the demands in a unit that makes the greatest about 1"
             )
         return np.exp(logs)
 

@@ -41,7 +41,6 @@ CONTINUOUS = {
     "uniform": (partial(v.uniform, low=-2, high=5), stats.uniform(-2, 7).cdf),
     "exponential": (partial(v.exponential, rate=4), stats.expon(scale=0.25).cdf),
     "pareto": (partial(v.pareto, shape=1.5, scale=10), stats.pareto(1.5, scale=10).cdf),
-    "shifted": (partial(v.pareto, shape=3, scale=2, shifted=True), stats.lomax(3, scale=2).cdf),
     "erlang": (partial(v.erlang, stages=3, mean=6), stats.gamma(3, scale=2).cdf),
     "hyper": (partial(v.hyperexponential, probabilities=[0.8, 0.2], means=[1, 15]), mixture_cdf),
     "normal": (partial(v.normal, mean=-3, std=2), stats.norm(-3, 2).cdf),

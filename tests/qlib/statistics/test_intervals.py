@@ -34,8 +34,6 @@ def test_the_normal_interval_is_scipys_and_narrower(values, confidence):
     estimate, mean = normal_interval(values, confidence), np.mean(values)
     assert stats.norm.interval(confidence, mean, stats.sem(values)) == ends(estimate)
     assert estimate.half_width < t_interval(values, confidence).half_width
-    known = normal_interval(values, confidence, std=3)
-    assert stats.norm.interval(confidence, mean, 3 / len(values) ** 0.5) == ends(known)
 
 
 def test_equal_values_give_an_interval_of_no_width():
@@ -96,8 +94,7 @@ def test_welchs_curve_follows_its_definition(count, window, extra):
         (lambda: t_interval([1, np.nan]), r"values\[1\] is nan"),
         (lambda: t_interval([[1, 2], [3, 4]]), "flat list"),
         (lambda: t_interval([1, 2], 95), "confidence is 95"),
-        (lambda: normal_interval([1, 2], std=-1), "std is -1"),
-        (lambda: normal_interval([], std=1), "length 0"),
+        (lambda: normal_interval([]), "length 0"),
         (lambda: batch_means(range(10)), "at least 20"),
         (lambda: batch_means(range(10), 1), "batches is 1"),
         (lambda: welch_curve([[1, 2], [1]]), r"lengths \[1, 2\]"),

@@ -35,8 +35,8 @@ def from_a_notebook():
     def work(**where):
         response = names["response"]
         results, processes = replicate(names["response_and_process"], 40, seed=7, **where).T
-        precise = replicate_until(response, relative=0.1, seed=7, **where)
-        no_difference = common_random_numbers(response, response, 4, seed=7, **where)
+        precise = replicate_until(response, half_width=0.4, seed=7, **where)
+        no_difference = common_random_numbers(response, response, 4, seed=7)
         return (results.tolist(), precise, no_difference), set(processes)
 
     return work
@@ -119,13 +119,13 @@ def test_running_to_a_precision_is_honest_and_frugal():
     assert np.mean([e.count for e in estimates]) == pytest.approx((1.96 * 2 / 0.4) ** 2, rel=0.15)
 
 
-def test_a_relative_precision_uses_the_values_of_replicate():
+def test_running_to_a_precision_uses_the_values_of_replicate():
     def loss(rng):
         return -rng.exponential()
 
-    estimate = replicate_until(loss, relative=0.1, confidence=0.9, seed=3)
+    estimate = replicate_until(loss, half_width=0.1, confidence=0.9, seed=3)
     assert estimate == t_interval(replicate(loss, estimate.count, seed=3), 0.9)
-    assert 0.08 < estimate.half_width / -estimate.mean <= 0.1
+    assert 0.08 < estimate.half_width <= 0.1
 
 
 @pytest.mark.parametrize(
@@ -146,9 +146,7 @@ def test_the_cap_stops_it_with_a_caution(experiment, message):
         (lambda: replicate(uniform, 10**9), "the limit is 10,000,000"),
         (lambda: replicate(uniform, 3, seed=-1), "seed is -1"),
         (lambda: replicate(uniform, 3, workers=0), "is 0"),
-        (lambda: replicate_until(uniform), "exactly one"),
-        (lambda: replicate_until(uniform, half_width=1, relative=0.1), "exactly one"),
-        (lambda: replicate_until(uniform, relative=5), "relative is 5"),
+        (lambda: replicate_until(uniform, half_width=0), "half_width is 0"),
         (lambda: replicate_until(uniform, half_width=1, most=10), "most is 10"),
         (lambda: replicate_until(lambda rng: None, half_width=1), "returned None"),
         (lambda: replicate_until(lambda rng: np.nan, half_width=1), "returned nan"),

@@ -165,7 +165,7 @@ def test_one_seed_gives_the_arrivals_of_simulate():
 def test_no_packet_and_no_time_goes_missing(gaps, buffer, rule, reply, until):
     branches = [Processor(WORK, speeds=[1, 2], buffer=buffer), Link(rate=0.5, buffer=buffer)]
     link = Link(rate=1, propagation=2, buffer=buffer)
-    stages = Source(Replay(gaps)), Splitter(rule), branches, Merger(rule), link, Sink(reply=reply)
+    stages = Source(Replay(gaps)), Splitter(rule), branches, Merger(), link, Sink(reply=reply)
     run = Pipeline(*stages).simulate(until=until, seed=1)
     reports = [
         run[name, way] for name in ("processor", "link 1", "link 2") for way in ("out", "back")

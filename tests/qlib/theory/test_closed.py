@@ -202,7 +202,7 @@ def test_names_and_an_empty_class():
         (lambda: convolution([[1], [2]], [1, 1]), "use mva"),
         (lambda: convolution([1, 2], 3).probability([1, 1]), "holds 2"),
         (lambda: convolution([1], 3, speeds={0: [1, 0]}), "greater than 0"),
-        (lambda: convolution([1e-3], 200).g(), "log=True"),
+        (lambda: convolution([1e-3], 200).g(), "in a unit"),
         (lambda: convolution([1], 10**9), "limit"),
     ],
 )
