@@ -61,6 +61,12 @@ def whole(name: str, value: Any, least: int = 1) -> int:
     return int(value)
 
 
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InvalidInput(f"{name} is {value!r}: it must be True or False")
+    return bool(value)
+
+
 def server_count(value: Any) -> float:
     """A whole number of servers, or infinity."""
     return math.inf if isinstance(value, float) and value == math.inf else whole("servers", value)
@@ -91,6 +97,16 @@ def numbers(name: str, values: ArrayLike, *, gaps: bool = False) -> Floats:
     return array
 
 
+def sample(values: ArrayLike, least: int, purpose: str) -> Floats:
+    """`values` as a flat array, if there are enough of them for the purpose."""
+    array = numbers("values", values)
+    if len(array) < least:
+        raise InvalidInput(
+            f"values has length {len(array)}: {purpose} needs at least {least}. Collect more"
+        )
+    return array
+
+
 def amounts(name: str, values: ArrayLike) -> Floats:
     """At least one number, and none negative."""
     array = numbers(name, values)
@@ -106,3 +122,14 @@ def probabilities(name: str, values: ArrayLike) -> Floats:
     if abs(array.sum() - 1) > SUM_TOLERANCE:
         raise InvalidInput(f"the sum of {name} is {array.sum():.10g}: probabilities must sum to 1")
     return array / array.sum()
+
+
+def branches(chances: ArrayLike, means: ArrayLike) -> tuple[Floats, Floats]:
+    """The probabilities and the means of a hyperexponential distribution."""
+    p, m = probabilities("probabilities", chances), amounts("means", means)
+    positive(f"means[{m.argmin()}]", m.min())
+    if len(p) != len(m):
+        raise InvalidInput(
+            f"there are {len(p)} probabilities and {len(m)} means: give one of each a branch"
+        )
+    return p, m

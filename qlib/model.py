@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from qlib import _checks
 from qlib.errors import InvalidInput
-from qlib.randomness.arrivals import ArrivalProcess
+from qlib.randomness.arrivals import RATE_VARIES, ArrivalProcess, as_arrivals
 from qlib.randomness.distribution import Distribution, as_distribution
 from qlib.randomness.families import Deterministic, Erlang, Exponential, Replay
 
@@ -158,14 +158,11 @@ class Queue:
                 "think time that all the sources share. Leave population out for an open queue"
             )
         for _, gaps, service, _ in self._classes:
-            if isinstance(gaps, Replay | ArrivalProcess) or gaps.mean > 0:
-                continue
             if self.population is None or service.mean == 0:
-                raise InvalidInput(
-                    f"arrivals is {gaps!r}: customers would keep coming without time passing. "
-                    "Give gaps with a mean above 0, or a fixed list of gaps with Replay"
-                )
-            if self.patience is not None or (self.capacity or math.inf) < self.population:
+                as_arrivals("arrivals", gaps)
+            elif isinstance(gaps, Replay | ArrivalProcess) or gaps.mean > 0:
+                continue
+            elif self.patience is not None or (self.capacity or math.inf) < self.population:
                 raise InvalidInput(
                     f"the think time is {gaps!r}: a customer who is turned away or gives up "
                     "would be back in the same instant. Give a think time with a mean above 0"
@@ -192,7 +189,7 @@ class Queue:
         load, is_random = 0.0, False
         for _, gaps, service, _ in self._classes:
             if isinstance(gaps, ArrivalProcess):
-                return "the arrival rate varies with time, so there is no steady state"
+                return RATE_VARIES
             if math.isinf(service.mean):
                 return f"{service!r} has an infinite mean, so there is no steady state"
             if service.mean:

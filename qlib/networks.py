@@ -14,9 +14,8 @@ from qlib._checks import SUM_TOLERANCE, Floats
 from qlib.errors import InvalidInput, Undetermined
 from qlib.markov import DTMC
 from qlib.model import DISCIPLINES, FrozenDict, checked_capacity, why_overloaded
-from qlib.randomness.arrivals import ArrivalProcess
+from qlib.randomness.arrivals import RATE_VARIES, ArrivalProcess, as_arrivals
 from qlib.randomness.distribution import as_distribution
-from qlib.randomness.families import Replay
 from qlib.tables import ShownAsTable, Table
 
 
@@ -85,7 +84,8 @@ class Network(ShownAsTable):
             )
         if self.population is None:
             streams = self._by_station("arrivals", self.arrivals).items()
-            keep("arrivals", FrozenDict({name: _checked_gaps(name, x) for name, x in streams}))
+            checked = {name: as_arrivals(f"arrivals[{name!r}]", x) for name, x in streams}
+            keep("arrivals", FrozenDict(checked))
             self._check_open()
         else:
             keep("population", _checks.whole("population", self.population))
@@ -235,7 +235,7 @@ class Network(ShownAsTable):
         if self.population is not None:
             return None
         if any(isinstance(gaps, ArrivalProcess) for gaps in self.arrivals.values()):
-            return "the arrival rate varies with time, so there is no steady state"
+            return RATE_VARIES
         if not all(0 < gaps.mean < math.inf for gaps in self.arrivals.values()):
             return None
         times = [*self.arrivals.values(), *(station.service for station in self.stations.values())]
@@ -286,11 +286,3 @@ def _checked_stations(stations: Any) -> FrozenDict:
         if not isinstance(station, Station):
             raise InvalidInput(f"stations[{name!r}] is {station!r}: write Station(service)")
     return FrozenDict(stations)
-
-
-def _checked_gaps(name: str, gaps: Any) -> Any:
-    if isinstance(gaps, ArrivalProcess | Replay):
-        return gaps
-    gaps = as_distribution(f"arrivals[{name!r}]", gaps)
-    _checks.positive(f"the mean gap between arrivals at {name!r}", min(gaps.mean, 1))
-    return gaps

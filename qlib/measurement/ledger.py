@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from qlib._checks import ROUNDING, Floats
+from qlib.errors import Undetermined
 from qlib.measurement.record import ABANDONED, BLOCKED, DISPLACED, Record
 
 RATIOS = {
@@ -42,6 +43,11 @@ def why_undetermined(record: Record, name: str) -> str | None:
     if name == "p_block" and record.source == "measurement":
         return "a record of those who came in says nothing of those who were turned away"
     return record.why_no_utilization if name == "utilization" else None
+
+
+def require(record: Record, name: str) -> None:
+    if reason := why_undetermined(record, name):
+        raise Undetermined(f"{name} is not determined: {reason}")
 
 
 class Ledger:

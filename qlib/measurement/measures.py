@@ -20,6 +20,9 @@ MEANINGS = {
     "p_abandon": "share of arrivals who give up",
 }
 
+BY_STATION = 'each station has its own. Name one, as in result["cpu"]'
+"""Why a whole network has no utilization."""
+
 Entry = float | Callable[..., float] | str
 """A value, a function that works it out when it is asked for, or the reason why there is none."""
 

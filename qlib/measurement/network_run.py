@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qlib._checks import Floats
-from qlib.measurement.measures import Measures, part_named
-from qlib.measurement.record import BLOCKED, PRESENT, SERVED, Record, Spells
+from qlib.measurement.measures import BY_STATION, Measures, part_named
+from qlib.measurement.record import BLOCKED, PRESENT, SERVED, Record, Spells, or_never
 from qlib.measurement.run import Run
 from qlib.tables import Table, rounded
 
@@ -110,7 +110,7 @@ def _trips(moves: Moves, stations: list[Record], reference: int | None) -> Recor
     for k, record in enumerate(stations):
         assert record.start is not None and record.service is not None
         trips, is_blocked = trip[moves.target == k], record.outcome == BLOCKED
-        np.minimum.at(start, trips, record.start if record.all_served else _never(record.start))
+        np.minimum.at(start, trips, record.start if record.all_served else or_never(record.start))
         waits += np.bincount(trips, record.waits(), count + 1)
         service += np.bincount(trips, record.service * ~is_blocked, count + 1)
         if reference is None:
@@ -133,9 +133,5 @@ def _trips(moves: Moves, stations: list[Record], reference: int | None) -> Recor
         is_cut=stations[0].is_cut,
         spells=spells,
         why_unsteady=stations[0].why_unsteady,
-        why_no_utilization='each station has its own. Name one, as in result["cpu"]',
+        why_no_utilization=BY_STATION,
     )
-
-
-def _never(times: Floats) -> Floats:
-    return np.nan_to_num(times, nan=math.inf)

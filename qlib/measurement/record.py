@@ -77,14 +77,14 @@ class Record:
         if self.all_served:
             return self.departure
         stopped = np.fmax(self.arrival, self.departure)  # a trip may be blocked part way
-        return np.where(self.outcome == BLOCKED, stopped, _or_never(self.departure))
+        return np.where(self.outcome == BLOCKED, stopped, or_never(self.departure))
 
     @cached_property
     def line_exit(self) -> Floats:
         """When each first left the line, for a server or for good."""
         assert self.start is not None
         if self.departure is None:
-            return _or_never(self.start)
+            return or_never(self.start)
         return self.start if self.all_served else np.fmin(self.start, self.leave)
 
     def waits(self) -> Floats:
@@ -124,7 +124,8 @@ class Record:
         return replace(self, **columns, spells=spells, classes=(), rank=None)
 
 
-def _or_never(times: Floats) -> Floats:
+def or_never(times: Floats) -> Floats:
+    """Infinity for what did not happen, so that it comes after all that did."""
     return np.where(np.isnan(times), math.inf, times)
 
 

@@ -11,7 +11,7 @@ from qlib import _checks
 from qlib._checks import ROUNDING, Floats
 from qlib.errors import EstimateWarning, InvalidInput, Undetermined
 from qlib.measurement.columns import record_from_columns
-from qlib.measurement.ledger import Ledger, why_undetermined
+from qlib.measurement.ledger import Ledger, require
 from qlib.measurement.measures import Measures, part_named
 from qlib.measurement.operational import Operational
 from qlib.measurement.record import OUTCOMES, Record, step_function
@@ -148,8 +148,7 @@ class Run(ShownAsTable):
         return Ledger(self._record, np.array([self.since, self.until])).finished_waits[1]
 
     def _require(self, name: str) -> None:
-        if reason := why_undetermined(self._record, name):
-            raise Undetermined(f"{name} is not determined: {reason}")
+        require(self._record, name)
 
     def _window(self, start: float | None, stop: float | None) -> tuple[float, float]:
         start = self.since if start is None else _checks.number("start", start)

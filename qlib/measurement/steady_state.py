@@ -9,20 +9,19 @@ from scipy import stats
 from qlib import _checks
 from qlib._checks import Floats
 from qlib.errors import InvalidInput, Undetermined
-from qlib.measurement.ledger import RATIOS, Ledger, why_undetermined
+from qlib.measurement.ledger import RATIOS, Ledger, require
 from qlib.measurement.record import Record
 from qlib.measurement.window import WHY_EMPTY
 from qlib.statistics.batches import (
+    BATCHES,
     MOST_CORRELATION,
+    SLICES,
     batch_sums,
     lag_one_correlation,
     ratio_interval,
 )
 from qlib.statistics.estimate import Estimate
 from qlib.statistics.warmup import settling_point
-
-SLICES = 200
-BATCHES = 20
 
 FEWEST_CUSTOMERS = 200
 
@@ -58,8 +57,7 @@ class SteadyState:
     def estimate(self, name: str, confidence: float) -> Estimate:
         _checks.one_of("the measure", name, RATIOS)
         confidence = _checks.fraction("confidence", confidence)
-        if reason := why_undetermined(self._record, name):
-            raise Undetermined(f"{name} is not determined: {reason}")
+        require(self._record, name)
         tops, bottoms = (batch_sums(totals, BATCHES) for totals in self._ledger.ratio(name))
         if not bottoms.any():
             raise Undetermined(f"{name} is not determined: {WHY_EMPTY[RATIOS[name][1]]}")

@@ -2,13 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from qlib._checks import Floats
-from qlib.randomness.distribution import Distribution
-from qlib.randomness.families import Deterministic
+from qlib.errors import InvalidInput
+from qlib.randomness.distribution import Distribution, as_distribution
+from qlib.randomness.families import Deterministic, Replay
 from qlib.randomness.streams import block_sizes
+
+RATE_VARIES = "the arrival rate varies with time, so there is no steady state"
 
 
 class ArrivalProcess(ABC):
@@ -22,6 +26,18 @@ class ArrivalProcess(ABC):
     @abstractmethod
     def _peak_rate(self) -> float:
         """The most arrivals to expect in a unit of time."""
+
+
+def as_arrivals(name: str, value: Any) -> Distribution | ArrivalProcess:
+    """`value` as a stream of arrivals, if time passes in it or it comes to an end."""
+    if isinstance(value, ArrivalProcess | Replay):
+        return value
+    if (gaps := as_distribution(name, value)).mean == 0:
+        raise InvalidInput(
+            f"{name} is {gaps!r}: arrivals would keep coming without time passing. Give gaps "
+            "with a mean above 0, or a fixed list of gaps with Replay"
+        )
+    return gaps
 
 
 def arrival_times(

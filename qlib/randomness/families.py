@@ -158,13 +158,7 @@ class HyperExponential(Distribution):
     means: Floats
 
     def __init__(self, *, probabilities: ArrayLike, means: ArrayLike) -> None:
-        p = _checks.probabilities("probabilities", probabilities)
-        m = _checks.amounts("means", means)
-        _checks.positive(f"means[{m.argmin()}]", m.min())
-        if len(p) != len(m):
-            raise InvalidInput(
-                f"there are {len(p)} probabilities and {len(m)} means: give one of each a branch"
-            )
+        p, m = _checks.branches(probabilities, means)
         p.flags.writeable = m.flags.writeable = False
         mean = float(p @ m)
         variance = 2 * float(p @ m**2) - mean**2

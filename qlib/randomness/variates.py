@@ -205,13 +205,7 @@ def hyperexponential(source: Source, *, probabilities: ArrayLike, means: ArrayLi
     >>> round(hyperexponential(default_rng(1), probabilities=[0.9, 0.1], means=[1, 20]), 2)
     3.01
     """
-    shares, means = _checks.amounts("probabilities", probabilities), _checks.amounts("means", means)
-    _checks.positive(f"means[{means.argmin()}]", means.min())
-    if len(shares) != len(means):
-        raise InvalidInput(
-            f"there are {len(shares)} probabilities and {len(means)} means: give one of each a "
-            "branch"
-        )
+    shares, means = _checks.branches(probabilities, means)
     branch = discrete(source, probabilities=shares)
     return exponential(source, rate=1 / means[branch])
 

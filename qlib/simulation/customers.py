@@ -4,19 +4,20 @@ The event engine and the fast paths both start from here, and so see the same cu
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qlib import _checks
 from qlib._checks import ROUNDING, Floats
 from qlib.errors import InvalidInput, TooLarge
 from qlib.model import CustomerClass, Queue
 from qlib.randomness.arrivals import ArrivalProcess, arrival_times
 from qlib.randomness.distribution import Distribution
 from qlib.randomness.families import Replay
-from qlib.randomness.streams import Streams, take
+from qlib.randomness.streams import Streams, one_by_one, take
 
 MAX_CUSTOMERS = 50_000_000
 
@@ -38,7 +39,33 @@ def check_size(customers: float, cause: str) -> None:
         )
 
 
-def ran_out(name: str, times: Distribution) -> InvalidInput:
+def run_length(
+    unit: str, count: int | None, until: float | None, sources: Iterable[Any]
+) -> tuple[int | None, float]:
+    """The checked count and horizon of a run. The one not given is None or infinity."""
+    ends_by_itself = all(isinstance(gaps, Replay) for gaps in sources)
+    if (count is None) == (until is None) and not (until is None and ends_by_itself):
+        raise InvalidInput(
+            f"{unit} is {count} and until is {until}: give exactly one of them to say when the "
+            f"run ends, such as {unit}=10_000 or until=480"
+        )
+    return (
+        None if count is None else _checks.whole(unit, count),
+        math.inf if until is None else _checks.non_negative("until", until),
+    )
+
+
+def draws(name: str, times: Distribution, rng: np.random.Generator) -> Iterator[float]:
+    """One value after another, and a refusal if a Replay is asked for more than it has."""
+
+    def blocks() -> Iterator[Floats]:
+        yield from times._blocks(rng)
+        raise _ran_out(name, times)
+
+    return one_by_one(blocks())
+
+
+def _ran_out(name: str, times: Distribution) -> InvalidInput:
     return InvalidInput(
         f"{name} is {times!r}, which ends before the arrivals do. Give one value for each "
         "customer, stop the run sooner, or use Empirical to draw from the values at random"
@@ -100,5 +127,5 @@ def _drawn(kind: CustomerClass, field: str, count: int, streams: Streams) -> Flo
     times = getattr(kind, field)
     values = take(times._blocks(streams(field, kind.name)), count)
     if len(values) < count:
-        raise ran_out(field, times)
+        raise _ran_out(field, times)
     return values

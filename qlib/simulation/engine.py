@@ -9,6 +9,7 @@ from typing import Any
 
 from qlib import _checks
 from qlib._checks import ROUNDING
+from qlib._progress import progress
 from qlib.errors import InvalidInput
 
 
@@ -151,3 +152,16 @@ class Engine:
             self._cancelled = []
         event.action(*event.arguments)
         return event
+
+
+def run_with_progress(
+    engine: Engine, until: float, count: int | None, done: Callable[[], int]
+) -> None:
+    """`engine.run`, for an `until` that may be infinite, with a progress bar if it is slow.
+
+    The bar follows the clock or, if there is no `until`, `done()` out of `count`.
+    """
+    is_timed = until < math.inf
+    with progress(until if is_timed else count or 1, "Simulating") as report:
+        while not engine._run_some(until, 10_000):
+            report(engine.now if is_timed else done())

@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Iterator
 from functools import partial
 from heapq import heappop, heappush, heapreplace
-from itertools import chain, repeat
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,10 @@ from qlib.errors import Undetermined
 from qlib.measurement.network_run import OUTSIDE, Moves, NetworkRun
 from qlib.measurement.record import BLOCKED, Record
 from qlib.networks import Network, Station
-from qlib.randomness.distribution import Distribution
 from qlib.randomness.streams import Streams, block_sizes, one_by_one
-from qlib.simulation.customers import arrival_rate, check_size, merged_arrivals, ran_out
-from qlib.simulation.engine import Engine
+from qlib.simulation.customers import arrival_rate, check_size, draws, merged_arrivals
+from qlib.simulation.engine import Engine, run_with_progress
 from qlib.simulation.fcfs import CHUNK, record_in_order
-from qlib.simulation.queues import run_with_progress
 from qlib.simulation.stations import ARRIVAL, open_station
 
 
@@ -69,7 +67,10 @@ class _Plan:
     def __init__(self, network: Network, count: int | None, until: float, streams: Streams) -> None:
         names = network._names
         self.network, self.until, self.streams = network, until, streams
-        self.services = [_services(x.service, streams, a) for a, x in network.stations.items()]
+        self.services = [
+            draws(f"service at {a!r}", x.service, streams("service", a))
+            for a, x in network.stations.items()
+        ]
         self.routes = [_routes(network._matrix[i], streams, a) for i, a in enumerate(names)]
         self.log: list[array[Any]] = [array(kind) for kind in "diii"]  # the columns of Moves
         self.reference: int | None = None
@@ -95,14 +96,6 @@ class _Plan:
             "is_cut": is_cut,
             "why_unsteady": self.network._why_unsteady(),
         }
-
-
-def _services(times: Distribution, streams: Streams, name: str) -> Iterator[float]:
-    def refuse() -> Iterator[float]:
-        raise ran_out(f"service at {name!r}", times)
-        yield
-
-    return chain(one_by_one(times._blocks(streams("service", name))), refuse())
 
 
 def _routes(row: Floats, streams: Streams, name: str) -> Iterator[Any]:

@@ -1,18 +1,17 @@
 """Simulating one Queue: by a fast path where there is one, and otherwise on the event engine."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import repeat
 from typing import Any
 
-from qlib._progress import progress
 from qlib.measurement.record import Record
 from qlib.model import Queue
 from qlib.randomness.arrivals import ArrivalProcess
 from qlib.randomness.families import Replay
 from qlib.randomness.streams import Streams, one_by_one
-from qlib.simulation.customers import Customers, arrival_rate, check_size, draw_customers, ran_out
-from qlib.simulation.engine import Engine
+from qlib.simulation.customers import Customers, arrival_rate, check_size, draw_customers, draws
+from qlib.simulation.engine import Engine, run_with_progress
 from qlib.simulation.fcfs import CHUNK, serve_in_order
 from qlib.simulation.stations import ARRIVAL, Facility, open_station
 
@@ -57,16 +56,6 @@ def simulate_queue(
     return facility.record(until, open_until=last_chance(facility.arrival), **details)
 
 
-def run_with_progress(
-    engine: Engine, until: float, count: int | None, done: Callable[[], int]
-) -> None:
-    """Run to `until`, or to the last event, reporting by the clock or by `done()` of `count`."""
-    is_timed = until < math.inf
-    with progress(until if is_timed else count or 1, "Simulating") as report:
-        while not engine._run_some(until, CHUNK):
-            report(engine.now if is_timed else done())
-
-
 def _arrival_rate(queue: Queue) -> float:
     rate = 0.0
     for _, gaps, service, _ in queue._classes:
@@ -102,10 +91,10 @@ def _feed_from_sources(station: Facility, queue: Queue, count: float, streams: S
     """Each source thinks, sends a customer, and thinks again when that customer leaves."""
     assert queue.population is not None
     check_size(queue.population, f"population is {queue.population:,}")
-    think_times, services, patiences = (
-        repeat(math.inf) if times is None else one_by_one(times._blocks(streams(name, "")))
-        for name in ("arrivals", "service", "patience")
-        for times in [getattr(queue, name)]
+    think_times = one_by_one(queue.arrivals._blocks(streams("arrivals", "")))
+    services, patiences = (
+        repeat(math.inf) if times is None else draws(name, times, streams(name, ""))
+        for name, times in (("service", queue.service), ("patience", queue.patience))
     )
 
     def think(_: int) -> None:
@@ -113,13 +102,8 @@ def _feed_from_sources(station: Facility, queue: Queue, count: float, streams: S
             station.engine.schedule(delay, arrive, priority=ARRIVAL)
 
     def arrive() -> None:
-        if len(station.arrival) >= count:
-            return
-        service, patience = next(services, None), next(patiences, None)
-        if service is None or patience is None:
-            name = "service" if service is None else "patience"
-            raise ran_out(name, getattr(queue, name))
-        station.arrive(service, 0, patience)
+        if len(station.arrival) < count:
+            station.arrive(next(services), 0, next(patiences))
 
     station.on_exit = think
     for source in range(queue.population):

@@ -1,17 +1,14 @@
 """The front door of simulation."""
 
-import math
 from typing import overload
 
-from qlib import _checks
 from qlib.errors import InvalidInput
 from qlib.measurement.network_run import NetworkRun
 from qlib.measurement.run import Run
 from qlib.model import Queue
 from qlib.networks import Network
-from qlib.randomness.families import Replay
 from qlib.randomness.streams import Seed, Streams
-from qlib.simulation.customers import check_size
+from qlib.simulation.customers import check_size, run_length
 from qlib.simulation.networks import simulate_network
 from qlib.simulation.queues import simulate_queue
 
@@ -50,16 +47,9 @@ def simulate(
     if not isinstance(model, Queue | Network):
         raise InvalidInput(f"model is {model!r}: it must be a Queue or a Network")
     sources = model.arrivals.values() if isinstance(model.arrivals, dict) else [model.arrivals]
-    ends_by_itself = all(isinstance(gaps, Replay) for gaps in sources)
-    if (customers is None) == (until is None) and not (until is None and ends_by_itself):
-        raise InvalidInput(
-            f"customers is {customers} and until is {until}: give exactly one of them to say when "
-            "the run ends, such as customers=10_000 or until=480"
-        )
+    customers, horizon = run_length("customers", customers, until, sources)
     if customers is not None:
-        customers = _checks.whole("customers", customers)
         check_size(customers, f"customers is {customers:,}")
-    horizon = math.inf if until is None else _checks.non_negative("until", until)
     if isinstance(model, Network):
         return simulate_network(model, customers, horizon, Streams(seed))
     return Run._of(simulate_queue(model, customers, horizon, Streams(seed)))

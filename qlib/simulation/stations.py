@@ -10,7 +10,16 @@ from typing import Any
 import numpy as np
 
 from qlib._checks import ROUNDING
-from qlib.measurement.record import ABANDONED, BLOCKED, DISPLACED, PRESENT, SERVED, Record, Spells
+from qlib.measurement.record import (
+    ABANDONED,
+    BLOCKED,
+    DISPLACED,
+    PRESENT,
+    SERVED,
+    Record,
+    Spells,
+    or_never,
+)
 from qlib.simulation.engine import Engine, Event
 from qlib.simulation.lines import RandomLine, SortedLine
 
@@ -260,7 +269,7 @@ class SharedServers(Facility):
     def _spells(self) -> Spells:
         self._advance()
         admitted = np.flatnonzero(np.asarray(self.outcome) != BLOCKED)
-        ends = np.nan_to_num(np.asarray(self.departure)[admitted], nan=math.inf)
+        ends = or_never(np.asarray(self.departure)[admitted])
         pace = np.asarray(self._times), np.asarray(self._work)
         return Spells(admitted, np.asarray(self.start)[admitted], ends, pace)
 

@@ -8,7 +8,10 @@ from numpy.typing import ArrayLike
 
 from qlib import _checks
 from qlib._checks import Floats
-from qlib.statistics.estimate import Estimate, at_least, cautioned, t_quantile
+from qlib.statistics.estimate import Estimate, cautioned, t_quantile
+
+BATCHES = 20
+SLICES = 10 * BATCHES
 
 MOST_CORRELATION = 0.3
 """When tenths of a batch are correlated no more than this, whole batches hardly are at all."""
@@ -40,7 +43,7 @@ def ratio_interval(tops: Floats, bottoms: Floats, confidence: float) -> Estimate
     return Estimate(ratio, ratio - reach, ratio + reach, confidence)
 
 
-def batch_means(values: ArrayLike, batches: int = 20, confidence: float = 0.95) -> Estimate:
+def batch_means(values: ArrayLike, batches: int = BATCHES, confidence: float = 0.95) -> Estimate:
     """The mean of a series of correlated `values`, with a t interval from its batch means.
 
     The series is cut into `batches` consecutive parts, as equal as they can be, and their means
@@ -54,7 +57,13 @@ def batch_means(values: ArrayLike, batches: int = 20, confidence: float = 0.95) 
     3.0 ± 2.5 (95% confidence)
     """
     batches = _checks.whole("batches", batches, least=2)
-    x, confidence = at_least(batches, values), _checks.fraction("confidence", confidence)
+    x = _checks.sample(values, batches, "this interval")
+    estimate = batched(x, batches, _checks.fraction("confidence", confidence))
+    return cautioned(estimate, estimate.caution) if estimate.caution else estimate
+
+
+def batched(x: Floats, batches: int, confidence: float) -> Estimate:
+    """`batch_means` of checked arguments. It attaches its caution, but gives no warning."""
     ones = np.ones(len(x))
     estimate = ratio_interval(batch_sums(x, batches), batch_sums(ones, batches), confidence)
     estimate = replace(estimate, count=batches)
@@ -64,9 +73,9 @@ def batch_means(values: ArrayLike, batches: int = 20, confidence: float = 0.95) 
     by_chance = 2.33 / math.sqrt(slices)  # independent values pass this about once in 100
     if correlation <= max(MOST_CORRELATION, by_chance):
         return estimate
-    return cautioned(
-        estimate,
+    caution = (
         f"the batches are too short: cut into {slices} parts, the series has a correlation of "
         f"{correlation:.2f} from each part to the next, so the interval is likely to be too "
-        "narrow. Use a longer run",
+        "narrow. Use a longer run"
     )
+    return replace(estimate, caution=caution)

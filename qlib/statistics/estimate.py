@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from qlib import _checks
-from qlib._checks import Floats
-from qlib.errors import EstimateWarning, InvalidInput
+from qlib.errors import EstimateWarning
 from qlib.tables import rounded
 
 
@@ -74,16 +73,6 @@ def cautioned(estimate: Estimate, caution: str) -> Estimate:
     return replace(estimate, caution=caution)
 
 
-def at_least(least: int, values: ArrayLike) -> Floats:
-    """`values` as a flat array, if there are enough of them for an interval."""
-    x = _checks.numbers("values", values)
-    if len(x) < least:
-        raise InvalidInput(
-            f"values has length {len(x)}: this interval needs at least {least}. Collect more"
-        )
-    return x
-
-
 def t_interval(values: ArrayLike, confidence: float = 0.95) -> Estimate:
     """The mean of n independent `values`, with the interval  mean ± t s / √n.
 
@@ -97,7 +86,8 @@ def t_interval(values: ArrayLike, confidence: float = 0.95) -> Estimate:
     >>> t_interval([4.1, 5.3, 4.8, 5.9, 4.4])
     4.90 ± 0.89 (95% confidence)
     """
-    x, confidence = at_least(2, values), _checks.fraction("confidence", confidence)
+    x = _checks.sample(values, 2, "an interval")
+    confidence = _checks.fraction("confidence", confidence)
     n = len(x)
     reach = t_quantile(confidence, n - 1) * x.std(ddof=1) / math.sqrt(n)
     return centred(x.mean(), reach, confidence, n)
@@ -112,6 +102,7 @@ def normal_interval(values: ArrayLike, confidence: float = 0.95) -> Estimate:
     >>> normal_interval([4.1, 5.3, 4.8, 5.9, 4.4])
     4.90 ± 0.63 (95% confidence)
     """
-    x, confidence = at_least(2, values), _checks.fraction("confidence", confidence)
+    x = _checks.sample(values, 2, "an interval")
+    confidence = _checks.fraction("confidence", confidence)
     reach = special.ndtri((1 + confidence) / 2) * x.std(ddof=1) / math.sqrt(len(x))
     return centred(x.mean(), reach, confidence, len(x))

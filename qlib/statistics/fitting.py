@@ -135,8 +135,7 @@ class Ranking(ShownAsTable, tuple[Fit, ...]):
         for each in self:
             p_value: Any = None
             with contextlib.suppress(InvalidInput, Undetermined):  # too few values for the test
-                p_value = each.chi_squared().p_value
-                p_value = "< 0.0001" if p_value < 1e-4 else p_value
+                p_value = each.chi_squared()._cells()[2]
             found, behind = each.distribution, round(each.aic - self[0].aic, 1)
             rows.append(
                 (type(found).__name__, found.mean, found.cv, behind, each.distance, p_value)
@@ -182,9 +181,7 @@ def rank_fits(values: ArrayLike, families: Iterable[type[Distribution]] | None =
     >>> type(best.distribution).__name__
     'LogNormal'
     """
-    x = _checks.amounts("values", values)
-    if len(x) < LEAST_VALUES:
-        raise InvalidInput(f"values has length {len(x)}: a fit needs at least {LEAST_VALUES}")
+    x = _checks.amounts("values", _checks.sample(values, LEAST_VALUES, "a fit"))
     if len(x) > MOST_VALUES:
         raise TooLarge(
             f"values has length {len(x):,}: a fit takes at most {MOST_VALUES:,}. Fit a random "

@@ -48,11 +48,17 @@ class Finding(ShownAsTable):
         """Whether the p-value is below `level`, as it is for that share of true hypotheses."""
         return self.p_value < _checks.fraction("level", level)
 
-    def _table(self) -> Table:
+    def _cells(self, level: float = 0.05) -> tuple[str, float, float | str, str]:
+        """The test, the statistic, the p-value and the verdict, as a table shows them."""
         p_value = "< 0.0001" if self.p_value < 1e-4 else self.p_value
-        row = (self.test, self.statistic, p_value, "rejected" if self.rejects() else "not rejected")
+        verdict = "rejected" if self.rejects(level) else "not rejected"
+        return self.test, self.statistic, p_value, verdict
+
+    def _table(self) -> Table:
         notes = [self.note] if self.note else []
-        return Table(["test", "statistic", "p-value", "at the 5% level"], [row], notes=notes)
+        return Table(
+            ["test", "statistic", "p-value", "at the 5% level"], [self._cells()], notes=notes
+        )
 
 
 def chi_squared_test(
@@ -75,7 +81,7 @@ def chi_squared_test(
     chi-squared       13.4  0.01991  rejected
     60 values in 6 cells; degrees of freedom: 5
     """
-    x = _values(values, least=2 * LEAST_EXPECTED)
+    x = _checks.sample(values, 2 * LEAST_EXPECTED, "this test")
     law, n = _hypothesis(distribution, x), len(x)
     fitted = _checks.whole("fitted", fitted, least=0)
     is_discrete = _is_discrete(law)
@@ -127,7 +133,7 @@ def ks_test(values: ArrayLike, distribution: Any = None) -> Finding:
     >>> round(ks_test([0.1, 0.2, 0.3, 0.9]).statistic, 2)
     0.45
     """
-    x = _values(values, least=1)
+    x = _checks.sample(values, 1, "this test")
     law = _hypothesis(distribution, x)
     if _is_discrete(law):
         raise InvalidInput(
@@ -198,15 +204,8 @@ def _by_normal(test: str, statistic: float, mean: float, deviation: float) -> Fi
     return Finding(test, statistic, p_value, note)
 
 
-def _values(values: ArrayLike, least: int) -> Floats:
-    x = _checks.numbers("values", values)
-    if len(x) < least:
-        raise InvalidInput(f"values has length {len(x)}: this test needs at least {least}")
-    return x
-
-
 def _varying(values: ArrayLike) -> Floats:
-    x = _values(values, LEAST_VALUES)
+    x = _checks.sample(values, LEAST_VALUES, "this test")
     if x.min() == x.max():
         raise Undetermined(
             f"all {len(x):,} values are {x[0]:g}: a test of independence needs values that vary. "

@@ -48,14 +48,7 @@ class PoissonCheck(ShownAsTable):
 
     def _table(self) -> Table:
         rows: list[tuple[Any, ...]] = [
-            (
-                name,
-                finding.test,
-                finding.statistic,
-                "< 0.0001" if finding.p_value < 1e-4 else finding.p_value,
-                "rejected" if finding.rejects(LEVEL) else "not rejected",
-            )
-            for name, finding in self.findings.items()
+            (name, *finding._cells(LEVEL)) for name, finding in self.findings.items()
         ]
         verdicts = {
             True: "They look Poisson",

@@ -14,7 +14,7 @@ from qlib._checks import Floats
 from qlib.errors import InvalidInput, TooLarge
 from qlib.randomness.distribution import MAX_SAMPLE
 from qlib.randomness.streams import Seed
-from qlib.statistics.estimate import Estimate, at_least, centred, t_interval, t_quantile
+from qlib.statistics.estimate import Estimate, centred, t_interval, t_quantile
 from qlib.statistics.replications import (
     Experiment,
     check_count,
@@ -79,7 +79,7 @@ def control_variates(
     """
     confidence = _checks.fraction("confidence", confidence)
     known = _checks.numbers("means", np.ravel(np.array(means, dtype=object)))
-    y = at_least(len(known) + 2, values)
+    y = _checks.sample(values, len(known) + 2, "this interval")
     n, k = len(y), len(known)
     table = np.array(controls, dtype=object)
     if table.shape != (n, k) and not (table.shape == (n,) and k == 1):

@@ -1,1 +1,1 @@
-"""The projects of the course, each built on the public engine as a student could build it."""
+"""The projects of the course, each a model of its own on the event engine."""

@@ -24,11 +24,10 @@ from numpy.typing import NDArray
 
 from qlib import _checks
 from qlib._checks import Floats
-from qlib._progress import progress
 from qlib.errors import InvalidInput, TooLarge, Undetermined
 from qlib.randomness.poisson import by_gaps
 from qlib.randomness.streams import Seed, Streams
-from qlib.simulation.engine import Engine
+from qlib.simulation.engine import Engine, run_with_progress
 from qlib.studies.intersection_run import DIRECTIONS, PHASES, TURNS, Green, IntersectionRun
 
 __all__ = [
@@ -61,6 +60,7 @@ class _Junction:
         self.green: int | None = None
         self.is_resting = False  # is the green past its minimum, with nobody else waiting?
         self.greens: list[Green] = []
+        self.arrived = 0
 
     def run(self, times: Floats, directions: NDArray[np.int_], lefts: NDArray) -> IntersectionRun:
         phases, order = 2 * (directions // 2) + 1 - lefts, np.argsort(times, kind="stable")
@@ -69,11 +69,7 @@ class _Junction:
         self.arrival, self.departure = np.empty(len(times)), np.empty(len(times))
         self.begin_green(1)
         self.expect()
-        with progress(len(times), "Simulating") as report:
-            for done in range(20_000, len(times), 20_000):
-                self.engine.run(until=times[order[done]])
-                report(done)
-            self.engine.run()
+        run_with_progress(self.engine, math.inf, len(times), lambda: self.arrived)
         names = np.array(DIRECTIONS)[directions]
         return IntersectionRun(
             self.arrival, self.departure, names, phases, tuple(self.greens), self.headway
@@ -87,6 +83,7 @@ class _Junction:
     def arrive(self, car: int, phase: int, side: int) -> None:
         self.expect()
         self.arrival[car] = self.engine.now
+        self.arrived += 1
         self.lines[phase][side].append(car)
         if phase == self.green:
             self.discharge(phase, side)

@@ -9,12 +9,7 @@ from numpy.typing import NDArray
 from qlib import _checks
 from qlib._checks import Floats
 from qlib.errors import Undetermined
-from qlib.statistics.batches import (
-    MOST_CORRELATION,
-    batch_sums,
-    lag_one_correlation,
-    ratio_interval,
-)
+from qlib.statistics.batches import BATCHES, SLICES, batched
 from qlib.statistics.estimate import Estimate, cautioned
 from qlib.tables import ShownAsTable, Table
 
@@ -25,7 +20,6 @@ PHASES = ("north-south left", "north-south through", "east-west left", "east-wes
 """The phases in their turn. A phase's number is its place here, from 0."""
 
 TURNS = ("left", "through")
-BATCHES, SLICES = 20, 200
 
 
 class Green(NamedTuple):
@@ -93,11 +87,9 @@ class IntersectionRun(ShownAsTable):
                 f"the long-run wait is not determined: {len(waits)} cars follow the warm-up, and "
                 f"an interval needs {SLICES}. Raise the rate, or run for longer"
             )
-        ones = np.ones(len(waits))
-        estimate = ratio_interval(batch_sums(waits, BATCHES), batch_sums(ones, BATCHES), confidence)
+        estimate = batched(waits, BATCHES, confidence)
         estimate = replace(estimate, low=max(estimate.low, 0.0))
-        slice_means = batch_sums(waits, SLICES) / batch_sums(ones, SLICES)
-        if lag_one_correlation(slice_means) <= MOST_CORRELATION:
+        if not estimate.caution:
             return estimate
         return cautioned(
             estimate,

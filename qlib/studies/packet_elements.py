@@ -10,10 +10,11 @@ from typing import Any, Self
 
 from qlib import _checks
 from qlib.errors import InvalidInput
-from qlib.randomness.arrivals import ArrivalProcess, arrival_times
+from qlib.randomness.arrivals import arrival_times, as_arrivals
 from qlib.randomness.distribution import Distribution, as_distribution
-from qlib.randomness.families import Deterministic, Replay
+from qlib.randomness.families import Deterministic
 from qlib.randomness.streams import Streams, one_by_one
+from qlib.simulation.customers import draws
 from qlib.simulation.engine import Engine
 
 OUT, BACK = 0, 1
@@ -85,11 +86,8 @@ class Element:
         self._next: list[Any] = [None, None]  # the neighbour in each direction
 
     def _draws(self, what: str, distribution: Distribution) -> Iterator[float]:
-        yield from one_by_one(distribution._blocks(self._streams(what, str(self.name))))
-        raise InvalidInput(
-            f"the {what} of {self.name!r} is {distribution!r}, which ends before the packets do. "
-            "Give one value for each packet, or use Empirical to draw from the values at random"
-        )
+        rng = self._streams(what, str(self.name))
+        return draws(f"the {what} of {self.name!r}", distribution, rng)
 
     def _receive(self, packet: Packet) -> None:
         self._lanes[packet.way].received += 1
@@ -121,12 +119,7 @@ class Source(Element):
         self, gaps: Any, *, size: Any = 1, control_at: Sequence[float] = (), name: str | None = None
     ) -> None:
         super().__init__(name)
-        self.gaps = gaps if isinstance(gaps, ArrivalProcess) else as_distribution("gaps", gaps)
-        if not isinstance(self.gaps, ArrivalProcess | Replay) and self.gaps.mean == 0:
-            raise InvalidInput(
-                f"gaps is {gaps!r}: packets would keep coming without time passing. Give gaps "
-                "with a mean above 0, or a fixed list of gaps with Replay"
-            )
+        self.gaps = as_arrivals("gaps", gaps)
         self.size = times("size", size)
         moments = _checks.numbers("control_at", control_at).tolist()
         self.control_at = tuple(_checks.non_negative("a time in control_at", t) for t in moments)
@@ -162,9 +155,7 @@ class Sink(Element):
 
     def __init__(self, *, reply: bool = False, name: str | None = None) -> None:
         super().__init__(name)
-        if not isinstance(reply, bool):
-            raise InvalidInput(f"reply is {reply!r}: it must be True or False")
-        self.reply = reply
+        self.reply = _checks.flag("reply", reply)
 
     def _handle(self, packet: Packet) -> None:
         if self.reply:

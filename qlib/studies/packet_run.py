@@ -11,7 +11,7 @@ from qlib import _checks
 from qlib.errors import Undetermined
 from qlib.measurement.record import BLOCKED, PRESENT, SERVED, Record
 from qlib.measurement.run import Run
-from qlib.randomness.arrivals import ArrivalProcess
+from qlib.randomness.arrivals import RATE_VARIES, ArrivalProcess
 from qlib.studies.packet_elements import DELAYS, Element, Sink, Source
 from qlib.studies.packet_servers import Buffered
 from qlib.tables import ShownAsTable, Table, rounded
@@ -33,8 +33,8 @@ class Report(ShownAsTable):
     """One element's totals for one direction, control packets included.
 
     Each packet `received` has been `passed` on (or has reached its goal here), has been `dropped`,
-    or is still `inside`. A queue counts those who wait, and not those in service. `mean_queue` and
-    `utilization` (per server) are averages over the time since the element was plugged in.
+    or is still `inside`. A queue counts those who wait, and not those in service. `mean_queue`,
+    `greatest_queue` and `utilization` (per server) cover the time since the element was plugged in.
     """
 
     received: int
@@ -64,7 +64,7 @@ def report(element: Element, way: int, now: float) -> Report:
 
 def why_unsteady(source: Source, stations: list[Buffered]) -> str | None:
     if isinstance(source.gaps, ArrivalProcess):
-        return "the arrival rate varies with time, so there is no steady state"
+        return RATE_VARIES
     for station in stations:
         for lane in station._lanes:
             # Even at a utilization of exactly 1, n packets build a queue of only about √(2n).

@@ -10,19 +10,16 @@
 True
 """
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from itertools import count, islice, pairwise
 from typing import Any
 
-from qlib import _checks
-from qlib._progress import progress
 from qlib.errors import InvalidInput, TooLarge
 from qlib.randomness.families import Replay
 from qlib.randomness.streams import Seed, Streams
-from qlib.simulation.customers import arrival_rate
-from qlib.simulation.engine import Engine
+from qlib.simulation.customers import arrival_rate, run_length
+from qlib.simulation.engine import Engine, run_with_progress
 from qlib.studies.packet_elements import BACK, OUT, Element, Merger, Sink, Source, Splitter
 from qlib.studies.packet_run import PipelineRun
 from qlib.studies.packet_servers import Buffered, Factory, Link, Processor, plug_in
@@ -77,15 +74,7 @@ class Pipeline:
         Gaps from a `Replay` need neither. One seed gives the same arrivals to any pipeline.
         """
         gaps = self._stages[0][0].gaps
-        if (packets is None) == (until is None) and not (
-            until is None and isinstance(gaps, Replay)
-        ):
-            raise InvalidInput(
-                f"packets is {packets} and until is {until}: give exactly one of them, such as "
-                "packets=10_000"
-            )
-        end = math.inf if until is None else _checks.positive("until", until)
-        wanted = None if packets is None else _checks.whole("packets", packets)
+        wanted, end = run_length("packets", packets, until, [gaps])
         expected = len(gaps.values) if isinstance(gaps, Replay) else end * arrival_rate(gaps)
         check_size(wanted or expected)
 
@@ -93,9 +82,7 @@ class Pipeline:
         stages = self._wired(engine, Streams(seed))
         source = stages[0][0]
         source._begin(wanted or MAX_PACKETS + 1, end)
-        with progress(wanted or expected, "Sending packets") as report:
-            while not engine._run_some(end, 10_000):
-                report(len(source._sent))
+        run_with_progress(engine, end, wanted or int(expected), lambda: len(source._sent))
         check_size(len(source._sent))
         for i, stage in enumerate(stages):
             if isinstance(stage[0], Splitter):

@@ -18,9 +18,8 @@ from numpy.typing import NDArray
 
 from qlib import _checks
 from qlib._checks import ROUNDING, Floats
-from qlib._progress import progress
 from qlib.errors import InvalidInput, TooLarge, Undetermined
-from qlib.simulation.engine import Engine, Event
+from qlib.simulation.engine import Engine, Event, run_with_progress
 from qlib.studies.realtime_jobs import MAX_JOBS, Job, random_jobs
 from qlib.tables import ShownAsTable, Table
 
@@ -194,12 +193,9 @@ class _Processor:
         return is_late
 
     def run(self, until: float) -> Schedule:
-        with progress(len(self.jobs), "Scheduling") as report:
-            while self.engine.peek() <= until * (1 + ROUNDING) and self.engine.step():
-                if not len(self.pieces) % 1_000:
-                    report(len(self.pieces) - len(self.preemptions))
-        if until < math.inf:
-            self.engine.run(until=until)
+        run_with_progress(
+            self.engine, until, len(self.jobs), lambda: len(self.pieces) - len(self.preemptions)
+        )
         if self.running is not None:
             self.stop(self.running)
         for ticket in self.line:
@@ -248,8 +244,7 @@ def schedule(
     """
     rank = RANKS[_checks.one_of("policy", policy, RANKS)]
     tie_rank = RANKS[_checks.one_of("ties", ties, ["fifo", "sjf"])]
-    if not isinstance(preemptive, bool | np.bool_):
-        raise InvalidInput(f"preemptive is {preemptive!r}: it must be True or False")
+    preemptive = _checks.flag("preemptive", preemptive)
     end = math.inf if until is None else _checks.non_negative("until", until)
     if not isinstance(jobs, Iterable):
         raise InvalidInput(f"jobs is {jobs!r}: it must be a list, such as [Job(0, 2, 5)]")
@@ -264,4 +259,4 @@ def schedule(
             raise InvalidInput(
                 f"jobs[{i}] is {job!r}: it must be a Job. Write Job(arrival, execution, deadline)"
             )
-    return _Processor(listed, rank, tie_rank, bool(preemptive)).run(end)
+    return _Processor(listed, rank, tie_rank, preemptive).run(end)

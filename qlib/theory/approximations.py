@@ -4,7 +4,7 @@ import math
 
 from qlib.measurement.measures import Measures
 from qlib.model import Queue
-from qlib.theory.classes import is_unlimited, lossless
+from qlib.theory.common import BLIND, is_unlimited, lossless
 from qlib.theory.erlang import erlang_c
 
 
@@ -18,7 +18,7 @@ def why_no_approximation(queue: Queue) -> str | None:
         return "has several classes"
     if not is_unlimited(queue):
         return "has a capacity, a population or a patience"
-    if queue.discipline not in ("fcfs", "lcfs", "random"):
+    if queue.discipline not in BLIND:
         return f"has the discipline {queue.discipline!r}"
     if math.isinf(queue.arrivals.variance + queue.service.variance):
         return "has a time with an infinite variance"

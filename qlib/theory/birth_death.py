@@ -14,7 +14,8 @@ from qlib._checks import Floats
 from qlib.errors import TooLarge
 from qlib.measurement.measures import Entry, Measures
 from qlib.model import Queue
-from qlib.theory.erlang import NEGLIGIBLE, erlang_b
+from qlib.theory.common import BLIND, spread
+from qlib.theory.erlang import NEGLIGIBLE, delayed_from_lost, erlang_b
 from qlib.theory.fcfs_times import times_by_place, times_in_mmm
 from qlib.theory.mm1 import mm1
 
@@ -52,7 +53,7 @@ def solve_birth_death(queue: Queue) -> Measures | None:
     Under "lcfs" and "random" the number present moves just as under "fcfs". So the counts and
     shares are the same, and by Little's law so are the mean times, unless some give up.
     """
-    if queue._has_classes or queue.discipline not in ("fcfs", "lcfs", "random"):
+    if queue._has_classes or queue.discipline not in BLIND:
         return None
     times = [t for t in (queue.arrivals, queue.service, queue.patience) if t is not None]
     if queue._why_unsteady() or not all(t._memoryless for t in times):
@@ -81,6 +82,11 @@ def solve_birth_death(queue: Queue) -> Measures | None:
         in_order = {name: entry if name in kept else why for name, entry in in_order.items()}
     notes = ["The times are those of customers who are served."] if rates.giving_up else []
     return Measures(entries | in_order, title=f"{_name(queue)} in steady state", notes=notes)
+
+
+def occupancy(load: float, servers: int, capacity: int) -> Floats:
+    """The shares of time with 0, 1, 2, … present in M/M/m/K, as far as they are not negligible."""
+    return _distribution(Rates(load, 1.0, 0.0, servers, capacity, math.inf))
 
 
 def _distribution(rates: Rates) -> Floats:
@@ -127,8 +133,7 @@ def _limited(rates: Rates) -> tuple[dict[str, Entry], dict[str, Entry]]:
         "p_wait": min(1.0, in_line.sum()),
         "p_block": found[~is_admitted].sum(),
         "p_abandon": min(1.0, rates.giving_up * in_queue / arrival_rate),
-        "in_system_std": math.sqrt(p @ (n - in_system) ** 2),
-        "probability": lambda k: float(p[k]) if k < len(p) else 0.0,
+        **spread(p),
     }
     at_once = found[is_free].sum()
     return entries, times_by_place(at_once, in_line, rates.servers, rates.service, rates.giving_up)
@@ -138,10 +143,10 @@ def _unlimited(rates: Rates) -> tuple[dict[str, Entry], dict[str, Entry]]:
     """M/M/m. Up to m present it has the shape of M/M/m/m, and from there on it is geometric."""
     m, load = int(rates.servers), rates.arrival / rates.service
     lost, spare = erlang_b(servers=m, load=load), m - load
-    delayed = m * lost / (spare + load * lost)
+    delayed = delayed_from_lost(m, load, lost)
     no_line = spare / (spare + load * lost)
     in_queue = delayed * load / spare
-    head = cache(lambda: _distribution(rates._replace(capacity=m)))
+    head = cache(lambda: occupancy(load, m, m))
 
     def probability(n: int) -> float:
         if n >= m:

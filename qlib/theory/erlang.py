@@ -42,8 +42,12 @@ def erlang_c(*, servers: int, load: float) -> float:
     servers, load = _checks.whole("servers", servers), _checks.non_negative("load", load)
     if reason := why_overloaded(load, servers):
         raise NoSteadyState(f"{reason}. Give more servers than the load, which is {load:g}")
-    lost = erlang_b(servers=servers, load=load)
-    return servers * lost / (servers - load + load * lost)
+    return delayed_from_lost(servers, load, erlang_b(servers=servers, load=load))
+
+
+def delayed_from_lost(m: int, load: float, lost: float) -> float:
+    """Erlang's C from his B."""
+    return m * lost / (m - load + load * lost)
 
 
 def fewest_servers(
@@ -67,8 +71,7 @@ def fewest_servers(
     while True:
         m += 1
         lost = load * lost / (m + load * lost)
-        delayed = m * lost / (m - load + load * lost)
-        late = delayed * math.exp(-(m - load) * service_rate * within)
+        late = delayed_from_lost(m, load, lost) * math.exp(-(m - load) * service_rate * within)
         if late <= allowed * (1 + _checks.ROUNDING) and not why_overloaded(load, m):
             return m
 

@@ -7,8 +7,9 @@ from scipy import optimize
 from qlib.errors import NoFormula
 from qlib.measurement.measures import Measures
 from qlib.model import Queue
-from qlib.theory.classes import MEANS_ONLY, is_unlimited, lossless
+from qlib.theory.common import BLIND, MEANS_ONLY, is_unlimited, lossless
 from qlib.theory.expectations import Race
+from qlib.theory.mm1 import exponential_times
 
 NEAREST_TO_FULL = 1e-12
 
@@ -46,14 +47,8 @@ def solve_gm1(queue: Queue) -> Measures | None:
         "probability": lambda n: rho * empty * sigma ** (n - 1) if n else 1 - rho,
         "in_system_std": math.sqrt(rho * (1 + sigma - rho)) / empty,
     }
-    if queue.discipline in ("fcfs", "lcfs", "random"):
+    if queue.discipline in BLIND:
         entries["p_wait"] = sigma
     if queue.discipline == "fcfs":
-        entries |= {
-            "response_time_std": 1 / spare,
-            "response_tail": lambda t: math.exp(-spare * t),
-            "waiting_tail": lambda t: sigma * math.exp(-spare * t),
-            "response_quantile": lambda q: -math.log1p(-q) / spare,
-            "waiting_quantile": lambda q: math.log(max(sigma / (1 - q), 1)) / spare,
-        }
+        entries |= exponential_times(sigma, spare)
     return Measures(entries, title="G/M/1 in steady state", otherwise=MEANS_ONLY)

@@ -15,7 +15,7 @@ from qlib.errors import NoFormula, Undetermined
 from qlib.measurement.measures import Entry, Measures
 from qlib.model import Queue
 from qlib.randomness.distribution import Distribution
-from qlib.theory.classes import by_class, is_poisson, is_unlimited, lossless, rates_and_services
+from qlib.theory.common import by_class, is_poisson, is_unlimited, lossless, rates_and_services
 from qlib.theory.expectations import Race, weighted_values
 
 INFINITE_WAIT = (

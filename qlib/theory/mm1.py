@@ -2,7 +2,7 @@
 
 import math
 
-from qlib.measurement.measures import Measures
+from qlib.measurement.measures import Entry, Measures
 
 
 def mm1(arrival_rate: float, service_rate: float) -> Measures:
@@ -26,12 +26,19 @@ def mm1(arrival_rate: float, service_rate: float) -> Measures:
             "p_block": 0.0,
             "p_abandon": 0.0,
             "in_system_std": math.sqrt(rho) / idle,
-            "response_time_std": 1 / spare,
             "probability": lambda n: idle * rho**n,
-            "response_tail": lambda t: math.exp(-spare * t),
-            "waiting_tail": lambda t: rho * math.exp(-spare * t),
-            "response_quantile": lambda q: -math.log1p(-q) / spare,
-            "waiting_quantile": lambda q: max(0.0, math.log(rho / (1 - q)) / spare),
+            **exponential_times(rho, spare),
         },
         title="M/M/1 in steady state",
     )
+
+
+def exponential_times(delayed: float, rate: float) -> dict[str, Entry]:
+    """The response time is exponential with this rate, and so is the wait of a share `delayed`."""
+    return {
+        "response_time_std": 1 / rate,
+        "response_tail": lambda t: math.exp(-rate * t),
+        "waiting_tail": lambda t: delayed * math.exp(-rate * t),
+        "response_quantile": lambda q: -math.log1p(-q) / rate,
+        "waiting_quantile": lambda q: math.log(max(delayed / (1 - q), 1)) / rate,
+    }

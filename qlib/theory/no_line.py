@@ -7,9 +7,9 @@ from scipy import stats
 from qlib.measurement.measures import Measures
 from qlib.model import Queue, why_overloaded
 from qlib.randomness.distribution import Distribution
-from qlib.theory.classes import Entries, by_class, is_poisson, lossless, rates_and_services
+from qlib.theory.birth_death import occupancy
+from qlib.theory.common import Entries, by_class, is_poisson, lossless, rates_and_services, spread
 from qlib.theory.erlang import erlang_b
-from qlib.theory.priority_loss import occupancy, spread
 
 
 def solve_no_line(queue: Queue) -> Measures | None:

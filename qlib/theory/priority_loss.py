@@ -3,13 +3,14 @@
 import math
 
 import numpy as np
-from scipy import linalg, special
+from scipy import linalg
 
 from qlib._checks import ROUNDING, Floats
 from qlib.errors import TooLarge
 from qlib.measurement.measures import Measures
 from qlib.model import Queue
-from qlib.theory.classes import Entries, by_class, is_poisson, rates_and_services
+from qlib.theory.birth_death import occupancy
+from qlib.theory.common import Entries, by_class, is_poisson, rates_and_services, spread
 
 MAX_CAPACITY = 1_000_000
 
@@ -60,6 +61,7 @@ def _follow_one(rate: float, above: float, mu: float, m: int, capacity: int) -> 
     the times as well as the losses, and subtracts no nearly equal numbers.
     """
     found = occupancy((above + rate) / mu, m, capacity)
+    found = np.pad(found, (0, capacity + 1 - len(found)))
     entering, places = found[:-1], np.arange(1, capacity + 1)
     forward, finish = mu * np.minimum(places - 1, m), mu * (places <= m)
     leaving, back = above + forward + finish, np.full(capacity, above)
@@ -89,19 +91,4 @@ def _follow_one(rate: float, above: float, mu: float, m: int, capacity: int) -> 
         "p_wait": entering[m:].sum() + above * time_at(m)[-1] if capacity > m else 0.0,
         "p_block": min(found[-1] + above * time[-1], 1.0),
         "p_abandon": 0.0,
-    }
-
-
-def occupancy(load: float, m: int, capacity: int) -> Floats:
-    """The shares of time with 0 to K present in M/M/m/K, by logarithms so that none overflows."""
-    steps = special.xlogy(1, load / np.minimum(np.arange(1, capacity + 1), m))
-    return special.softmax(np.append(0, np.cumsum(steps)))
-
-
-def spread(shares: Floats) -> Entries:
-    """The entries that describe the distribution of the number present."""
-    sizes = np.arange(len(shares))
-    return {
-        "probability": lambda n: shares[n] if n < len(shares) else 0.0,
-        "in_system_std": math.sqrt(shares @ (sizes - shares @ sizes) ** 2),
     }

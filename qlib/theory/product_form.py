@@ -7,15 +7,14 @@ from functools import partial
 import numpy as np
 
 from qlib.errors import NoFormula, NoSteadyState
-from qlib.measurement.measures import Measures
+from qlib.measurement.measures import BY_STATION, Measures
 from qlib.model import Queue
 from qlib.networks import Network, Station
 from qlib.randomness.families import Exponential, Replay
 from qlib.theory.birth_death import solve_birth_death
-from qlib.theory.classes import MEANS_ONLY, Entries, lossless
+from qlib.theory.common import BLIND, MEANS_ONLY, Entries, lossless, spread
 from qlib.theory.convolution import Convolution, convolution
 
-NEVER_INTERRUPTS = ("fcfs", "lcfs", "random")
 COUNTS = ("probability", "in_system_std")
 
 
@@ -43,7 +42,7 @@ def solve_network(network: Network) -> Measures:
         parts[name] = Measures(entries, title=f"{title}: {name}", otherwise=MEANS_ONLY)
     wait = sum(part.in_queue for part in parts.values()) / rate
     whole = lossless(rate, sum(network.demands().values()), wait)
-    whole["utilization"] = 'each station has its own. Name one, as in result["cpu"]'
+    whole["utilization"] = BY_STATION
     if network.population is not None:
         whole["in_system"] = network.population
     return Measures(whole, title=title, otherwise=MEANS_ONLY, parts=parts)
@@ -96,7 +95,7 @@ def _in_open_network(rate: float, name: str, station: Station, visits: float) ->
     if station.discipline == "fcfs" and station.service._memoryless:
         return alone._entries
     entries = lossless(rate * visits, service.mean, alone.waiting_time, station.servers)
-    keeps_p_wait = station.discipline in NEVER_INTERRUPTS or math.isinf(station.servers)
+    keeps_p_wait = station.discipline in BLIND or math.isinf(station.servers)
     return entries | {key: alone._entries[key] for key in (*COUNTS, *["p_wait"] * keeps_p_wait)}
 
 
@@ -106,14 +105,10 @@ def _in_closed_network(exact: Convolution, name: str, station: Station, visits: 
     rate = exact.throughput * visits
     in_queue = float(shares @ np.maximum(sizes - m, 0))
     entries = lossless(rate, station.service.mean, in_queue / rate, m)
-    entries |= {
-        "utilization": exact.utilization[name],
-        "probability": lambda n: shares[n] if n <= population else 0.0,
-        "in_system_std": math.sqrt(shares @ (sizes - shares @ sizes) ** 2),
-    }
+    entries |= spread(shares) | {"utilization": exact.utilization[name]}
     if m >= population:
         entries["p_wait"] = 0.0
-    elif station.discipline in NEVER_INTERRUPTS:  # an arrival sees the network with one fewer
+    elif station.discipline in BLIND:  # an arrival sees the network with one fewer
         k = exact._load.position(name)
         entries["p_wait"] = lambda: min(1.0, exact._marginal(k, population - 1)[int(m) :].sum())
     return entries

@@ -4,10 +4,10 @@ import math
 
 from qlib.errors import NoFormula, NoSteadyState
 from qlib.model import Queue, why_overloaded
-from qlib.randomness.arrivals import ArrivalProcess
+from qlib.randomness.arrivals import RATE_VARIES, ArrivalProcess
 from qlib.randomness.families import Replay
 from qlib.theory.approximations import why_no_approximation
-from qlib.theory.classes import is_poisson, rates_and_services
+from qlib.theory.common import is_poisson, rates_and_services
 
 
 def require_steady_state(queue: Queue) -> None:
@@ -21,8 +21,8 @@ def require_steady_state(queue: Queue) -> None:
                 )
         if isinstance(gaps, ArrivalProcess):
             raise NoSteadyState(
-                "the arrival rate varies with time, so there is no steady state. Use "
-                "simulate(model, until=...), or solve with Exponential gaps at the peak rate"
+                f"{RATE_VARIES}. Use simulate(model, until=...), or solve with Exponential gaps "
+                "at the peak rate"
             )
         for times in (gaps, service):
             if math.isinf(times.mean):

@@ -1,5 +1,6 @@
 """The front door of theory: recognize a model, and apply the formula that is exact for it."""
 
+from qlib import _checks
 from qlib.errors import InvalidInput
 from qlib.measurement.measures import Measures
 from qlib.model import Queue
@@ -36,8 +37,7 @@ def solve(model: Queue | Network, *, approximate: bool = False) -> Measures:
     """
     if not isinstance(model, Queue | Network):
         raise InvalidInput(f"model is {model!r}: it must be a Queue or a Network")
-    if not isinstance(approximate, bool):
-        raise InvalidInput(f"approximate is {approximate!r}: it must be True or False")
+    approximate = _checks.flag("approximate", approximate)
     if isinstance(model, Network):
         return solve_network(model)
     require_steady_state(model)

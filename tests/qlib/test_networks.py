@@ -269,7 +269,7 @@ LOOP = {"cpu": {"disk": 1}, "disk": {"cpu": 1}}
         ({"routing": LOOP, "population": 2, "reference": "tape"}, "'tape'"),
         ({"routing": LOOP, "population": 5}, "hold only 4"),
         ({"arrivals": M}, "dict by station"),
-        ({"arrivals": {"cpu": Deterministic(0)}}, "mean gap"),
+        ({"arrivals": {"cpu": Deterministic(0)}}, "without time passing"),
     ],
 )
 def test_a_network_that_makes_no_sense_is_refused_when_made(options, message):

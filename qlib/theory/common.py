@@ -1,12 +1,19 @@
-"""From the means of each class of customer to the Measures of the whole queue."""
+"""What the solvers share: telling a queue's kind, and turning a few results into Measures."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from qlib._checks import Floats
 from qlib.measurement.measures import Entry, Measures
 from qlib.model import Queue
 
 MEANS_ONLY = "qlib has no formula for it in this model. Use simulate()"
+
+BLIND = ("fcfs", "lcfs", "random")
+"""The disciplines that ignore size and class, and never interrupt."""
 
 Entries = dict[str, Any]
 
@@ -23,6 +30,15 @@ def lossless(rate: float, service: float, wait: float, servers: float = 1) -> En
         "waiting_time": wait,
         "p_block": 0.0,
         "p_abandon": 0.0,
+    }
+
+
+def spread(shares: Floats) -> Entries:
+    """What follows from the shares of time with 0, 1, 2, … present. Any beyond them are 0."""
+    sizes = np.arange(len(shares))
+    return {
+        "probability": lambda n: shares[n] if n < len(shares) else 0.0,
+        "in_system_std": math.sqrt(shares @ (sizes - shares @ sizes) ** 2),
     }
 
 
