@@ -1,24 +1,29 @@
 """The operational laws for a system of several devices."""
 
+import math
 from dataclasses import dataclass
 
 from qlib.errors import InvalidInput, Undetermined
-from qlib.measurement.measures import Measures
+from qlib.measurement.measures import BY_STATION, Measures
 from qlib.tables import ShownAsTable, Table
 
 
 @dataclass(frozen=True, repr=False)
 class Devices(ShownAsTable):
-    """By station: `visits` and `demands` for each trip or cycle, and `utilization`."""
+    """By station: `visits` and `demands` for each trip or cycle, and `utilization`.
+
+    A station with a server for everybody has no utilization: it is NaN, and shows as a dash.
+    """
 
     visits: dict[str, float]
     demands: dict[str, float]
     utilization: dict[str, float]
 
     @property
-    def bottleneck(self) -> str:
-        """The station whose servers are busiest."""
-        return max(self.utilization, key=self.utilization.__getitem__)
+    def bottleneck(self) -> str | None:
+        """The station whose servers are busiest, or None if all have a server for everybody."""
+        limited = {name: u for name, u in self.utilization.items() if not math.isnan(u)}
+        return max(limited, key=limited.__getitem__, default=None)
 
     def _table(self) -> Table:
         rows = [
@@ -26,7 +31,8 @@ class Devices(ShownAsTable):
             for (name, v), u in zip(self.visits.items(), self.utilization.values(), strict=True)
         ]
         headings = ["station", "visits", "service time", "demand", "utilization"]
-        return Table(headings, rows, notes=[f"The bottleneck is {self.bottleneck}."])
+        notes = [f"The bottleneck is {self.bottleneck}."] if self.bottleneck else []
+        return Table(headings, rows, notes=notes)
 
 
 def devices(measures: Measures) -> Devices:
@@ -41,7 +47,7 @@ def devices(measures: Measures) -> Devices:
     >>> devices(solve(again)).demands
     {'desk': 8.0}
     """
-    if not isinstance(measures, Measures) or not measures._parts:
+    if not isinstance(measures, Measures) or measures._entries["utilization"] != BY_STATION:
         raise InvalidInput(
             "measures must be those of a network: solve(network), or simulate(network, ...)"
             ".measures()"
@@ -49,8 +55,10 @@ def devices(measures: Measures) -> Devices:
     if not (throughput := measures.throughput):
         raise Undetermined("no trip was completed, so there is nothing to count by. Run for longer")
     parts = measures._parts.items()
+    busy = {name: part.in_system - part.in_queue for name, part in parts}
     return Devices(
         {name: part.throughput / throughput for name, part in parts},
-        {name: (part.in_system - part.in_queue) / throughput for name, part in parts},
-        {name: part.utilization for name, part in parts},
+        {name: servers / throughput for name, servers in busy.items()},
+        # Only among infinitely many servers can some be busy at a utilization of 0.
+        {name: part.utilization or (math.nan if busy[name] else 0.0) for name, part in parts},
     )

@@ -195,10 +195,17 @@ class Solution(ShownAsTable):
     def _table(self) -> Table:
         load = self._load
         numbers = self._throughput[:, None] * self._residence
+        busy = np.where(np.isinf(load.servers), math.nan, self._utilizations())
         per_class = [f"of class {name}" for name in load.classes]
         rows = [
-            (str(name), load.servers[k], u, numbers[:, k].sum(), *numbers[: len(per_class), k])
-            for k, (name, u) in enumerate(zip(load.stations, self._utilizations(), strict=True))
+            (
+                str(name),
+                load.servers[k],
+                busy[k],
+                numbers[:, k].sum(),
+                *numbers[: len(per_class), k],
+            )
+            for k, name in enumerate(load.stations)
         ]
         labels = [f"Class {name}: " for name in load.classes] or [""]
         notes = [

@@ -4,7 +4,18 @@ import math
 
 import pytest
 
-from qlib import Deterministic, Exponential, Network, Station, bounds, devices, simulate, solve
+from qlib import (
+    Deterministic,
+    Exponential,
+    Network,
+    Queue,
+    QueueingError,
+    Station,
+    bounds,
+    devices,
+    simulate,
+    solve,
+)
 
 
 def test_ten_users_who_think_for_5_and_wait_for_15_make_half_a_request_a_second():
@@ -27,6 +38,20 @@ def test_the_visits_and_demands_of_the_clerks_system():
     assert [found.visits[name] for name in means] == pytest.approx([20, 11, 8])
     assert [found.demands[name] for name in means] == pytest.approx([1, 0.88, 0.32])
     assert found.bottleneck == "cpu"
+    assert math.isnan(found.utilization["clerks"])
+    assert repr(found).splitlines()[1].split() == ["clerks", "1", "20", "20", "–"]
+
+
+def test_a_network_of_delays_has_no_bottleneck():
+    stations = {"walk": Station(Deterministic(2), math.inf)}
+    seen = simulate(Network(stations, arrivals={"walk": Deterministic(1)}), customers=9).measures()
+    assert (devices(seen).demands, devices(seen).bottleneck) == ({"walk": pytest.approx(2)}, None)
+
+
+def test_the_classes_of_a_queue_are_not_taken_for_devices():
+    slow = Exponential(mean=9)
+    with pytest.raises(QueueingError, match="those of a network"):
+        devices(solve(Queue({"a": slow, "b": slow}, Exponential(mean=1))))
 
 
 def test_the_slowest_cpu_that_the_bound_allows_for_8_seconds():
