@@ -41,6 +41,9 @@ class FrozenDict(dict[str, Any]):
         # The order is part of the meaning: it gives the priorities.
         return isinstance(other, Mapping) and list(self.items()) == list(other.items())
 
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
     def __reduce__(self) -> tuple[Any, ...]:
         return FrozenDict, (dict(self),)
 
@@ -147,10 +150,11 @@ class Queue:
                 f"discipline is {self.discipline!r}, but there are no classes to rank. Give "
                 "arrivals and service as dicts by class name, highest priority first"
             )
-        if self.discipline == "ps" and self.patience is not None:
+        if self.discipline in ("ps", "lcfs-pr") and self.patience is not None:
             raise InvalidInput(
-                "patience is set, but under 'ps' everybody starts service on arrival and so "
-                "nobody can give up. Leave patience out, or choose another discipline"
+                f"patience is set, but under {self.discipline!r} everybody starts service on "
+                "arrival and so nobody can give up. Leave patience out, or choose another "
+                "discipline"
             )
         if self.population is not None and not isinstance(self.arrivals, Distribution):
             raise InvalidInput(

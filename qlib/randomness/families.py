@@ -229,8 +229,9 @@ class Pareto(Distribution):
 
     def __init__(self, *, shape: float, scale: float, shifted: bool = False) -> None:
         a, scale = _checks.positive("shape", shape), _checks.positive("scale", scale)
+        shifted = _checks.flag("shifted", shifted)
         self._describe(
-            {"shape": a, "scale": scale, "shifted": bool(shifted)},
+            {"shape": a, "scale": scale, "shifted": shifted},
             mean=scale * (1 if shifted else a) / (a - 1) if a > 1 else math.inf,
             variance=scale**2 * a / ((a - 1) ** 2 * (a - 2)) if a > 2 else math.inf,
         )

@@ -37,7 +37,7 @@ class IntersectionRun(ShownAsTable):
     The arrays `arrival`, `departure`, `direction` (a name) and `phase` (a number) have an entry
     for each car. `greens` lists every green as (phase, start, end). The last never ends, because
     nobody is left to call for another. `run["north"]` holds only the cars from the north, and
-    `run["left"]` or `run["through"]` only those that went that way.
+    `run["left"]` or `run["through"]` only those that went that way. `headway` is as it was given.
     """
 
     arrival: Floats

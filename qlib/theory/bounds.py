@@ -79,9 +79,9 @@ def bounds(demands: Any, population: Any, think_time: Any = 0, servers: Any = No
         balanced      N/((N + K − 1)Dmax)   ≤ X ≤  N/((N + K − 1)Dmin)
         tight         N/(D + (N − 1)Dmax)   ≤ X ≤  N/(D + (N − 1)Dmean), and within the first pair
 
-    The asymptotic pair holds for any service times. The others need the product form. A station
-    with m servers counts as one of them for a lower bound, and as one m times as fast for an
-    upper. For several classes, the result is the asymptotic `Limits` of each, in a list or dict.
+    With one class, the asymptotic pair holds for any service times. All else needs the product
+    form. A station with m servers counts as one of them for a lower bound, and as one m times as
+    fast for an upper. Several classes get the asymptotic `Limits` of each, in a list or dict.
 
     >>> [round(x, 6) for x in bounds([1, 0.88, 0.32], population=5).throughput]
     [0.806452, 0.974026]

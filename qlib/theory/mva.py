@@ -99,7 +99,7 @@ def mva(
     1204.129
     """
     load = workload(demands, population, think_time, servers)
-    if approximate:
+    if _checks.flag("approximate", approximate):
         return schweitzer(load)
     mixes, total = math.prod(int(n) + 1 for n in load.population), sum(load.population.tolist())
     if mixes * load.demands.size > MOST_CELLS or total > MOST_CUSTOMERS:

@@ -19,6 +19,7 @@ M = Exponential(rate=1)
         ({"discipline": "fcsf"}, "'fcsf'.*Did you mean 'fcfs'"),
         ({"discipline": "priority"}, "no classes"),
         ({"discipline": "ps", "patience": M}, "nobody can give up"),
+        ({"discipline": "lcfs-pr", "patience": M}, "nobody can give up"),
         ({"arrivals": 5}, "arrivals is 5: it must be a distribution"),
         ({"arrivals": Deterministic(0)}, "without time passing"),
         ({"arrivals": Deterministic(0), "population": 3, "capacity": 2}, "same instant"),
@@ -33,6 +34,11 @@ M = Exponential(rate=1)
 def test_a_queue_that_makes_no_sense_is_refused_when_made(change, message):
     with pytest.raises(QueueingError, match=message):
         Queue(**{"arrivals": M, "service": M} | change)
+
+
+def test_the_order_of_the_classes_matters():
+    one, other = Queue({"a": M, "b": M}, M), Queue({"b": M, "a": M}, M)
+    assert one != other and one.arrivals != other.arrivals
 
 
 def test_scipy_distributions_stand_in_for_ours():

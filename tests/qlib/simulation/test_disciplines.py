@@ -83,7 +83,7 @@ def queues(draw):
         servers,
         capacity=draw(st.sampled_from([None, servers, servers + 2])),
         population=None if has_classes else draw(st.sampled_from([None, 4])),
-        patience=None if discipline == "ps" else draw(st.sampled_from([None, M])),
+        patience=None if discipline in ("ps", "lcfs-pr") else draw(st.sampled_from([None, M])),
         discipline=discipline,
     )
 

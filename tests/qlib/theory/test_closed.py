@@ -199,6 +199,7 @@ def test_names_and_an_empty_class():
         (lambda: mva([[1, 2], [3]], [1, 1]), "one for each station"),
         (lambda: mva([[1], [2]], 3), "one for each class"),
         (lambda: mva([1], 3).at(4), "more than"),
+        (lambda: mva([1], 3, approximate="no"), "True or False"),
         (lambda: convolution([[1], [2]], [1, 1]), "use mva"),
         (lambda: convolution([1, 2], 3).probability([1, 1]), "holds 2"),
         (lambda: convolution([1], 3, speeds={0: [1, 0]}), "greater than 0"),
