@@ -4,6 +4,7 @@ A customer is a row number. One who gives up stays in the line until reached, an
 skips them then.
 """
 
+from collections import deque
 from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Any
@@ -12,6 +13,15 @@ import numpy as np
 
 from qlib.randomness.families import Uniform
 from qlib.randomness.streams import one_by_one
+
+
+class PlainLine:
+    """Gives out the customer who joined first or, as a stack, the one who joined last."""
+
+    def __init__(self, *, is_stack: bool) -> None:
+        self.entries: deque[int] = deque()
+        self.push = self.entries.append
+        self.pop = self.entries.pop if is_stack else self.entries.popleft
 
 
 class SortedLine:

@@ -74,14 +74,14 @@ def _feed_from_list(station: Facility, customers: Customers) -> None:
             return repeat(default)
         return one_by_one(column[i : i + CHUNK] for i in range(0, len(column), CHUNK))
 
-    rows = zip(*map(singly, customers, (0, 0, 0, math.inf)), strict=False)
+    times, services, ranks, patiences = map(singly, customers, (0, 0, 0, math.inf))
 
     def schedule_next() -> None:
-        if row := next(rows, None):
-            station.engine.schedule_at(row[0], arrive, *row[1:], priority=ARRIVAL)
+        if (time := next(times, None)) is not None:
+            station.engine.schedule_at(time, arrive, priority=ARRIVAL)
 
-    def arrive(service: float, rank: int, patience: float) -> None:
-        station.arrive(service, rank, patience)
+    def arrive() -> None:
+        station.arrive(next(services), next(ranks), next(patiences))
         schedule_next()
 
     schedule_next()

@@ -1,6 +1,7 @@
 """Servers and their line on the event engine, keeping a record with one row a customer."""
 
 import math
+import operator
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Callable
@@ -21,7 +22,7 @@ from qlib.measurement.record import (
     or_never,
 )
 from qlib.simulation.engine import Engine, Event
-from qlib.simulation.lines import RandomLine, SortedLine
+from qlib.simulation.lines import PlainLine, RandomLine, SortedLine
 
 # At one instant, servers are freed first, then the impatient leave, and only then do others come.
 DEPARTURE, ABANDONMENT, ARRIVAL = range(3)
@@ -109,13 +110,16 @@ class Servers(Facility):
         super().__init__(*facility)
         self.discipline = discipline
         self.serving: dict[int, Event] = {}  # by customer, the end of their service
-        self.line = RandomLine(rng) if discipline == "random" else SortedLine(self._key())
+        self.line: PlainLine | RandomLine | SortedLine
+        if discipline in ("fcfs", "lcfs"):
+            self.line = PlainLine(is_stack=discipline == "lcfs")
+        else:
+            self.line = RandomLine(rng) if discipline == "random" else SortedLine(self._key())
 
     def _key(self) -> Callable[[int], Any]:
         """The lower a customer's key, the sooner they are served. Ties go to the earlier."""
         keys: dict[str, Callable[[int], Any]] = {
-            "fcfs": lambda customer: customer,
-            "lcfs": lambda customer: -customer,
+            "lcfs": operator.neg,
             "sjf": self.service.__getitem__,
             "srpt": self._work_left,
             "priority": self.rank.__getitem__,
@@ -175,7 +179,7 @@ class PreemptiveServers(Servers):
         return self._interrupted.get(customer, self.service[customer])
 
     def _least_urgent(self, customers: Any) -> int:
-        return max(customers, key=lambda customer: (self._urgency(customer), customer))
+        return max(zip(map(self._urgency, customers), customers, strict=True))[1]
 
     def _admit(self, customer: int, patience: float) -> None:
         self._inside.add(customer)
@@ -240,7 +244,8 @@ class SharedServers(Facility):
         self._next: Event | None = None
 
     def _speed(self) -> float:
-        return min(1.0, self.servers / max(len(self._goals), 1))
+        sharing = len(self._goals)
+        return 1.0 if sharing <= self.servers else self.servers / sharing
 
     def _advance(self) -> None:
         if (elapsed := self.engine.now - self._times[-1]) > 0:
