@@ -4,12 +4,9 @@ import html
 import math
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qlib.errors import InvalidInput
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 DASH = "–"
 LONGEST = 60
@@ -32,6 +29,8 @@ def rounded(value: Any, digits: int = 4) -> str:
 
 class Table:
     """Rows under headings, with numbers shown to `digits` significant digits.
+
+    `columns` and `rows` keep what was given, unrounded.
 
     >>> Table(["load", "N"], [(rho, rho / (1 - rho)) for rho in (0.5, 0.7)])
     load      N
@@ -57,12 +56,6 @@ class Table:
                     f"row {i} has {len(row)} cells: it needs one for each of the "
                     f"{len(self.columns)} columns"
                 )
-
-    def to_frame(self) -> "pd.DataFrame":
-        """The unrounded cells as a pandas table."""
-        import pandas as pd
-
-        return pd.DataFrame(list(self.rows), columns=list(self.columns))
 
     def _cells(self) -> list[list[str]]:
         rows = self.rows

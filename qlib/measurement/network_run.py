@@ -52,11 +52,6 @@ class NetworkRun(Run):
         """The visits to one station."""
         return part_named(name, self._stations)
 
-    @property
-    def system(self) -> "NetworkRun":
-        """The trips or cycles, as against the visits to one station."""
-        return self
-
     def moves(self) -> Table:
         """The trace: a row (from, to, time, customer) for each move, with None for the outside.
 
