@@ -16,6 +16,7 @@ lab, which it does by drawing the first setting, untimed.
 """
 
 import argparse
+import gc
 import json
 import sys
 import time
@@ -105,6 +106,7 @@ def empty_caches(namespace: dict[str, Any]) -> None:
         for thing in names.values():
             if hasattr(type(thing), "cache_clear"):
                 thing.cache_clear()
+    gc.collect()  # so that neither side pays for the other's garbage
 
 
 def time_lab(lab: Lab, namespace: dict[str, Any], clock: Callable[[], float]) -> list[Timing]:
