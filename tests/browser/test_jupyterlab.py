@@ -32,7 +32,7 @@ def test_a_slider_shows_simulation_settling_onto_theory(session):
     assert image.bounding_box()["height"] == size
 
     lab.get_by_role("button", name="Overload").click()
-    expect(lab).to_contain_text("utilization is 1.20")
+    expect(lab).to_contain_text("Utilization is 1.20")
     lab.get_by_role("button", name="Reset").click()
     expect(lab).to_contain_text("4.00 in theory")
 
