@@ -24,9 +24,9 @@ RUNGS = [
 ]
 RUNG = {part: i for i, parts in enumerate(RUNGS) for part in parts}
 SOURCES = [path for path in sorted(ROOT.glob("qlib/**/*.py")) if path != ROOT / "qlib/__init__.py"]
-# Add nothing here: make the name public, or do without it.
+# The recorder shares qlib's progress bar and its streams, by which the seed of the shipped log
+# still gives that log's files. Add nothing here: make the name public, or do without it.
 TOLERATED = {
-    ("course/keys/input.py", "qlib._checks.Floats"),
     ("course/recorder.py", "qlib._progress.progress"),
     ("course/recorder.py", "qlib.randomness.streams.Seed"),
     ("course/recorder.py", "qlib.randomness.streams.Streams"),

@@ -10,7 +10,6 @@ from scipy import special, stats
 from course.content import content_root
 from course.keys import Choice, Function, Mistake, Number, Sampler
 from qlib import LogNormal, Queue, Replay, simulate
-from qlib._checks import Floats
 from qlib.statistics import fit
 
 _REPAIRS = np.array([1, 2, 3, 5, 9, 46])
@@ -34,7 +33,7 @@ def _clerks(limit: float) -> int:
     return int(next(q.servers for q in queues if simulate(q).waiting_times.mean() < limit))
 
 
-def _log_excess(values: Floats, least: float) -> float:
+def _log_excess(values: np.ndarray, least: float) -> float:
     return float(np.log(np.asarray(values) / least).mean())
 
 
