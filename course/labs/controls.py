@@ -18,7 +18,7 @@ def _look(label: str) -> dict[str, Any]:
     return {
         "description": label,
         "style": {"description_width": f"{165 * enlargement():.0f}px"},
-        "layout": widgets.Layout(width=f"{440 * enlargement():.0f}px", max_width="100%"),
+        "layout": widgets.Layout(width=f"{410 * enlargement():.0f}px", max_width="100%"),
     }
 
 
