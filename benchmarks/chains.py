@@ -14,8 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from qlib import Table
-from qlib.markov import CTMC, BirthDeath
+from qlib import CTMC, BirthDeath, Table
 
 STATES, LOAD = 100_000, 50_000
 REPEATS = 3
