@@ -32,9 +32,13 @@ def test_a_slider_shows_simulation_settling_onto_theory(session):
     assert image.bounding_box()["height"] == size
 
     lab.get_by_role("button", name="Overload").click()
-    expect(lab).to_contain_text("Utilization is 1.20")
+    expect(lab).to_contain_text("There is no steady state")
     lab.get_by_role("button", name="Reset").click()
     expect(lab).to_contain_text("4.00 in theory")
+
+    curve = lesson.lab("Minutes a cut")
+    drag(curve, "Customers an hour", to=1.05)
+    expect(curve).to_contain_text("Utilization is 1.17")
 
 
 def test_a_wrong_and_then_a_right_answer_are_marked(session):
