@@ -10,7 +10,9 @@ import os
 import time
 import tracemalloc
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from statistics import fmean
 from typing import Any
 
 import peers
@@ -18,6 +20,7 @@ import peers
 from qlib import Exponential, Measures, Network, Queue, Station, Table, simulate, solve
 
 UTILIZATION = 0.8
+SIZES = (100_000, 1_000_000, 10_000_000)
 MEANS, POPULATION = [1, 0.5, 0.8], 10
 ROUTING = [[0.0, 1 / 2, 1 / 2], [1 / 3, 1 / 3, 1 / 3], [1 / 3, 2 / 3, 0.0]]
 NAMES = "123"
@@ -35,6 +38,12 @@ def mmm(servers: int) -> Queue:
 
 def qlib_queue(servers: int, customers: int) -> float:
     return simulate(mmm(servers), customers=customers, seed=1).measures().response_time
+
+
+def qlib_engine(customers: int) -> float:
+    """M/M/1 again, with a capacity that is never reached but rules out the fast path."""
+    queue = replace(mmm(1), capacity=1_000)
+    return simulate(queue, customers=customers, seed=1).measures().response_time
 
 
 def mean_visit(measures: Measures) -> float:
@@ -67,6 +76,9 @@ def beside_peers() -> Table:
             (partial(peers.ciw_queue, rate, servers), 100_000),
         ]
         rows.append((f"M/M/{servers}", *(n / seconds(model, n, exact) for model, n in runs)))
+    on_engine = 100_000 / seconds(qlib_engine, 100_000, solve(mmm(1)).response_time)
+    rows.append(("M/M/1, event engine", on_engine, *rows[0][2:]))
+
     exact, until = mean_visit(solve(TRIANGLE)), 30_000
     theirs = (peers.simpy_network, peers.ciw_network)
     models: list[Any] = [
@@ -84,14 +96,21 @@ def beside_peers() -> Table:
 
 
 def growth() -> Table:
-    rows = []
-    for customers in (100_000, 1_000_000, 10_000_000):
-        taken = seconds(partial(qlib_queue, 1), customers, solve(mmm(1)).response_time)
+    """A short run is too quick to time alone, so each size is repeated up to the longest."""
+
+    def repeated(customers: int) -> float:
+        return fmean(qlib_queue(1, customers) for _ in range(SIZES[-1] // customers))
+
+    rows: list[tuple[Any, ...]] = []
+    for customers in SIZES:
+        taken = seconds(repeated, customers, solve(mmm(1)).response_time) * customers / SIZES[-1]
+        factor = taken / rows[-1][1] if rows else None
         tracemalloc.start()
         qlib_queue(1, customers)
-        rows.append((customers, taken, tracemalloc.get_traced_memory()[1] / customers))
+        rows.append((customers, taken, factor, tracemalloc.get_traced_memory()[1] / customers))
         tracemalloc.stop()
-    return Table(["customers", "seconds", "peak bytes a customer"], rows, title="M/M/1", digits=3)
+    headings = ["customers", "seconds", "× the row above", "peak bytes a customer"]
+    return Table(headings, rows, title="M/M/1", digits=3)
 
 
 if __name__ == "__main__":
