@@ -101,12 +101,21 @@ _LAST = _burst()[-1]
 _CARD = (1.6, 0.7, 0.7)
 _BUFFER = next(buffer for buffer in count() if _shortest_loss(2.3, _CARD, buffer) < 0.01)
 
-_CAPACITY = "The buffer counts only the packets that wait. Those in service take no place in it."
-_TIE = (
-    "When a packet arrives just as another finishes, yours still sees the old one. Services end "
-    "first, and free their places."
-)
-_TIMES = "A faster core should take less time. Divide the work by the speed."
+_SLIPS_AT_A_CORE = [
+    Mistake(
+        partial(_departures, fault="capacity"),
+        "The buffer counts only the packets that wait. Those in service take no place in it.",
+    ),
+    Mistake(
+        partial(_departures, fault="tie"),
+        "When a packet arrives just as another finishes, yours still sees the old one. Services "
+        "end first, and free their places.",
+    ),
+    Mistake(
+        partial(_departures, fault="times"),
+        "A faster core should take less time. Divide the work by the speed.",
+    ),
+]
 
 QUESTIONS = [
     Number(
@@ -169,9 +178,7 @@ QUESTIONS = [
             "than cores + buffer of the earlier packets leave strictly after now.",
         ],
         mistakes=[
-            Mistake(partial(_departures, fault="capacity"), _CAPACITY),
-            Mistake(partial(_departures, fault="tie"), _TIE),
-            Mistake(partial(_departures, fault="times"), _TIMES),
+            *_SLIPS_AT_A_CORE,
             Mistake(
                 partial(_departures, fault="timer"),
                 "Every packet's timer starts on arrival, so nobody ever waits. Start it only "
@@ -206,9 +213,7 @@ QUESTIONS = [
             "held.index(min(held)) gives the first of the least.",
         ],
         mistakes=[
-            Mistake(partial(_departures, fault="capacity"), _CAPACITY),
-            Mistake(partial(_departures, fault="tie"), _TIE),
-            Mistake(partial(_departures, fault="times"), _TIMES),
+            *_SLIPS_AT_A_CORE,
             Mistake(
                 partial(_departures, fault="turn"),
                 "Your splitter stays at a branch that has dropped a packet. It cannot see the "
