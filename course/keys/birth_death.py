@@ -118,7 +118,7 @@ QUESTIONS = [
     ),
     Choice(
         "birth-death.which-settle",
-        {"B", "C", "E"},
+        {"A", "C", "E"},
         options=list("ABCDE"),
         hints=[
             "There is a steady state when the weights have a finite sum. What does the ratio of "
@@ -127,7 +127,7 @@ QUESTIONS = [
         ],
         mistakes=[
             Mistake(
-                {"B", "C", "D", "E"},
+                {"A", "C", "D", "E"},
                 "In one of those, every ratio is below 1 and yet the weights fall too slowly to "
                 "have a sum. Write them out.",
             ),

@@ -36,8 +36,8 @@ def _six_measures(service: Any) -> dict[str, float]:
     one = solve(Queue(gaps, service))
     return {
         "A": one.utilization,
-        "B": one.in_system,
-        "C": one.p_wait,
+        "B": one.p_wait,
+        "C": one.in_system,
         "D": one.waiting_time * (1 - one.utilization),
         "E": solve(Queue(gaps, service, servers=math.inf)).in_system_std,
         "F": solve(Queue(gaps, service, servers=3, capacity=3)).p_block,
@@ -141,7 +141,7 @@ QUESTIONS = [
         ],
         mistakes=[
             Mistake(
-                _CHANGED | {"C"},
+                _CHANGED | {"B"},
                 "A Poisson arrival has to wait just when the server is busy. What share of the "
                 "time is that?",
             ),

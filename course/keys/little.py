@@ -19,10 +19,10 @@ _UTILIZATION = _BUSY / (_WORKERS * _TIME)
 
 _REPORTS = {  # servers, completions a second, S and R in seconds, N
     "A": (1, 40, 0.020, 0.090, 3.6),
-    "B": (2, 150, 0.016, 0.060, 9.0),
+    "B": (8, 10, 0.050, 0.050, 0.5),
     "C": (4, 200, 0.015, 0.025, 5.0),
     "D": (1, 25, 0.030, 0.120, 4.8),
-    "E": (8, 10, 0.050, 0.050, 0.5),
+    "E": (2, 150, 0.016, 0.060, 9.0),
 }
 _BREAK_LITTLE = {k for k, (_, x, _, r, n) in _REPORTS.items() if not math.isclose(n, x * r)}
 _TOO_BUSY = {k for k, (m, x, s, _, _) in _REPORTS.items() if x * s > m}
@@ -211,7 +211,7 @@ QUESTIONS = [
                 "too.",
             ),
             Mistake(
-                _BREAK_LITTLE | _TOO_BUSY | {"E"},
+                _BREAK_LITTLE | _TOO_BUSY | {"B"},
                 "A response time may equal the service time. What does that say about the line?",
             ),
             Mistake(

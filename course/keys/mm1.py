@@ -17,11 +17,11 @@ _RIVAL = _mm1(3 / 60, 1 / 16)
 _PLACES = next(k for k in count() if sum(map(_RIVAL.probability, range(k))) > 0.9)
 _TODAY = _mm1(90, 100)
 _REPORT = {
-    "A": (0.5, 1.51, 3.02),
-    "B": (2.0, 0.74, 1.48),
+    "A": (2.0, 0.74, 1.48),
+    "B": (0.5, 1.51, 3.02),
     "C": (4.0, 3.96, 0.99),
-    "D": (0.8, 4.95, 3.96),
-    "E": (2.5, 5.05, 2.02),
+    "D": (2.5, 5.05, 2.02),
+    "E": (0.8, 4.95, 3.96),
 }
 _SWAPPED = {run for run, (rate, n, r) in _REPORT.items() if math.isclose(r, rate * n)}
 
