@@ -27,6 +27,10 @@ class Event:
         return f"{name}({', '.join(map(repr, self.arguments))}) at t = {self.time:.6g}"
 
 
+Entry = tuple[float, int, int, Event]
+"""An event's time, priority and order of scheduling, by which the heap sorts it, and the event."""
+
+
 class Engine:
     """Carries out scheduled calls in order of time, moving its clock `now` to each.
 
@@ -47,7 +51,7 @@ class Engine:
 
     def __init__(self) -> None:
         self.now = 0.0
-        self._heap: list[tuple[float, int, int, Event]] = []
+        self._heap: list[Entry] = []
         self._order = count()
         self.last: Event | None = None
         # What has changed since `last` began, for a picture of the list to mark.
@@ -103,7 +107,10 @@ class Engine:
 
     def step(self) -> Event | None:
         """Carry out the next event and return it, or return None if there is none."""
-        return None if self.peek() == math.inf else self._carry_out_next()
+        if self.peek() == math.inf:
+            return None
+        self._run_some(math.inf, 1)
+        return self.last
 
     def run(self, until: float | None = None, stop: Callable[[], bool] | None = None) -> None:
         """Carry out events until there are none, the time `until`, or `stop()` turns true.
@@ -121,37 +128,32 @@ class Engine:
 
     def _run_some(self, until: float, events: int) -> bool:
         """Carry out at most so many events, and say whether none is left before `until`."""
-        horizon = min(until * (1 + ROUNDING), sys.float_info.max)
+        heap, horizon = self._heap, min(until * (1 + ROUNDING), sys.float_info.max)
         for _ in range(events):
             if self.peek() > horizon:
                 if until < math.inf:
                     self.now = until
                 return True
-            self._carry_out_next()
+            time, _, _, event = entry = heappop(heap)
+            if time > self.now:
+                self.now = time
+                if heap and heap[0][0] <= time * (1 + ROUNDING):
+                    event = self._first_among_ties(entry)
+            event._is_over, self.last, self._new_from = True, event, next(self._order)
+            if self._cancelled:
+                self._cancelled = []
+            event.action(*event.arguments)
         return False
 
-    def _carry_out_next(self) -> Event:
-        heap = self._heap
-        entry = heappop(heap)
-        time = entry[0]
-        if time > self.now:
-            self.now = time
-            same_instant = time * (1 + ROUNDING)
-            if heap and heap[0][0] <= same_instant:
-                # Give all the events of this instant one time, so that priority orders them.
-                ties = [entry]
-                while heap and heap[0][0] <= same_instant:
-                    ties.append(heappop(heap))
-                for _, priority, order, event in ties:
-                    if not event._is_over:
-                        heappush(heap, (time, priority, order, event))
-                entry = heappop(heap)
-        event = self.last = entry[3]
-        event._is_over, self._new_from = True, next(self._order)
-        if self._cancelled:
-            self._cancelled = []
-        event.action(*event.arguments)
-        return event
+    def _first_among_ties(self, entry: Entry) -> Event:
+        """Give all the events of this instant one time, so that priority orders them."""
+        heap, ties = self._heap, [entry]
+        while heap and heap[0][0] <= self.now * (1 + ROUNDING):
+            ties.append(heappop(heap))
+        for _, priority, order, event in ties:
+            if not event._is_over:
+                heappush(heap, (self.now, priority, order, event))
+        return heappop(heap)[3]
 
 
 def run_with_progress(
