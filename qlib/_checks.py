@@ -21,7 +21,7 @@ SUM_TOLERANCE = 1e-9
 
 
 def number(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, (float, Real)):  # Real alone is slow
         raise InvalidInput(f"{name} is {value!r}: it must be a number")
     if not math.isfinite(value):
         raise InvalidInput(f"{name} is {value}: it must be a finite number")

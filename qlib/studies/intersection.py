@@ -92,12 +92,13 @@ class _Junction:
             self.engine.schedule(0, self.end_green, priority=LIGHTS)
 
     def discharge(self, phase: int, side: int) -> None:
-        line = self.lines[phase][side]
+        line, now = self.lines[phase][side], self.engine.now
         while line and phase == self.green and self.is_ready[phase][side]:
-            self.departure[line.popleft()] = self.engine.now
+            self.departure[line.popleft()] = now
             if self.headway:
                 self.is_ready[phase][side] = False
-                self.engine.schedule(self.headway, self.end_headway, phase, side, priority=CARS)
+                ready = now + self.headway
+                self.engine.schedule_at(ready, self.end_headway, phase, side, priority=CARS)
 
     def end_headway(self, phase: int, side: int) -> None:
         self.is_ready[phase][side] = True

@@ -90,15 +90,14 @@ class Element:
         return draws(f"the {what} of {self.name!r}", distribution, rng)
 
     def _receive(self, packet: Packet) -> None:
-        self._lanes[packet.way].received += 1
-        self._handle(packet)
-
-    def _handle(self, packet: Packet) -> None:
-        self._pass_on(packet)
+        raise NotImplementedError
 
     def _pass_on(self, packet: Packet) -> None:
-        self._lanes[packet.way].passed += 1
-        self._next[packet.way]._receive(packet)
+        way = packet.way
+        neighbour = self._next[way]
+        self._lanes[way].passed += 1
+        neighbour._lanes[way].received += 1
+        neighbour._receive(packet)
 
     def _keep(self, packet: Packet) -> None:
         """End a packet's trip here."""
@@ -129,7 +128,7 @@ class Source(Element):
         blocks = arrival_times(self.gaps, self._streams("arrivals", ""), until)
         self._times, self._sizes = islice(one_by_one(blocks), count), self._draws("size", self.size)
         for time in self.control_at:
-            self._engine.schedule_at(time, self._receive, Packet(time, 0, True), priority=ARRIVE)
+            self._engine.schedule_at(time, self._emit, Packet(time, 0, True), priority=ARRIVE)
         self._plan()
 
     def _plan(self) -> None:
@@ -139,14 +138,15 @@ class Source(Element):
 
     def _send(self) -> None:
         self._sent.append(packet := Packet(self._engine.now, next(self._sizes)))
-        self._receive(packet)
+        self._emit(packet)
         self._plan()
 
-    def _handle(self, packet: Packet) -> None:
-        if packet.way == OUT:
-            self._pass_on(packet)
-        else:
-            self._keep(packet)
+    def _emit(self, packet: Packet) -> None:
+        self._lanes[OUT].received += 1
+        self._pass_on(packet)
+
+    def _receive(self, packet: Packet) -> None:
+        self._keep(packet)
 
 
 class Sink(Element):
@@ -157,7 +157,7 @@ class Sink(Element):
         super().__init__(name)
         self.reply = _checks.flag("reply", reply)
 
-    def _handle(self, packet: Packet) -> None:
+    def _receive(self, packet: Packet) -> None:
         if self.reply:
             self._lanes[OUT].passed += 1
             self._lanes[BACK].received += 1
@@ -182,7 +182,7 @@ class Fork(Element):
         self._turn = -1
         self._uniform: Callable[[], float] = streams("routing", str(self.name)).random
 
-    def _handle(self, packet: Packet) -> None:
+    def _receive(self, packet: Packet) -> None:
         if packet.way == self._deals:
             branches = self._branches
             if self.rule == "round-robin":

@@ -52,13 +52,14 @@ class Buffered(Element):
     def _first_way(self) -> int:
         return OUT
 
-    def _handle(self, packet: Packet) -> None:
+    def _receive(self, packet: Packet) -> None:
         lane, packet.since = self._lanes[packet.way], self._engine.now
         if (server := self._free_server(packet.way)) is not None:
             self._serve(packet, server)
         elif self.buffer is None or len(lane.queue) < self.buffer:
             lane.queue.append(packet)
-            lane.greatest = max(lane.greatest, len(lane.queue))
+            if len(lane.queue) > lane.greatest:
+                lane.greatest = len(lane.queue)
         else:
             lane.dropped += 1
             packet.is_lost, packet.ended = True, self._engine.now
@@ -82,7 +83,7 @@ class Buffered(Element):
         self._held -= 1
         if engine.peek() <= engine.now * (1 + ROUNDING):  # let the others of this instant finish
             engine.schedule(0, self._start_waiting, priority=START)
-        else:
+        elif self._held > len(self._jobs):
             self._start_waiting()
         self._leave(packet)
 
@@ -194,7 +195,8 @@ class Link(Buffered):
 
     def _leave(self, packet: Packet) -> None:
         packet.delays[PROPAGATION] += self.propagation
-        self._engine.schedule(self.propagation, self._pass_on, packet, priority=ARRIVE)
+        arrival = self._engine.now + self.propagation
+        self._engine.schedule_at(arrival, self._pass_on, packet, priority=ARRIVE)
 
 
 def plug_in(splitter: Fork, branch: Buffered, merger: Fork) -> None:
@@ -221,7 +223,7 @@ class Factory(Element):
         self.processor = processor
         self._spare_names: list[str] = []
 
-    def _handle(self, packet: Packet) -> None:
+    def _receive(self, packet: Packet) -> None:
         if not packet.is_control:
             self._pass_on(packet)
             return

@@ -95,6 +95,10 @@ class Schedule(ShownAsTable):
         )
 
 
+def _at_least_0(work: float) -> float:
+    return work if work > 0 else 0.0  # in half the time of max()
+
+
 class _Ticket:
     """A waiting job's place in the line. Ranks that differ only by rounding are tied."""
 
@@ -104,7 +108,8 @@ class _Ticket:
         self.index, self.ranks, self.issued = index, ranks, issued
 
     def __lt__(self, other: "_Ticket") -> bool:
-        for mine, theirs in zip(self.ranks, other.ranks, strict=True):
+        for i, mine in enumerate(self.ranks):
+            theirs = other.ranks[i]
             if abs(mine - theirs) > ROUNDING * max(mine, theirs, self.issued, other.issued):
                 return mine < theirs
         return self.index < other.index
@@ -133,8 +138,11 @@ class _Processor:
 
     def arrive(self, i: int) -> None:
         self.expect()
-        heappush(self.line, self.ticket(i))
-        self.decide()
+        if self.running is None and not self.line and self.engine.peek() > self.engine.now:
+            self.start(i)  # there is nobody to rank it against
+        else:
+            heappush(self.line, self.ticket(i))
+            self.decide()
 
     def leave(self, i: int, outcome: str) -> None:
         self.stop(i)
@@ -142,10 +150,10 @@ class _Processor:
         self.decide()
 
     def decide(self) -> None:
-        if self.engine.peek() <= self.engine.now:
-            return  # more is to happen at this instant, and the last of it will decide
         if self.running is not None and not self.preemptive:
             return
+        if self.engine.peek() <= self.engine.now:
+            return  # more is to happen at this instant, and the last of it will decide
         while self.line and self.drop_if_late(self.line[0].index):
             heappop(self.line)
         if not self.line:
@@ -162,7 +170,7 @@ class _Processor:
 
     def start(self, i: int) -> None:
         job, self.running, self.since = self.jobs[i], i, self.engine.now
-        finish = self.since + max(0.0, (job.actual or job.execution) - self.done[i])
+        finish = self.since + _at_least_0((job.actual or job.execution) - self.done[i])
         if job.actual is None or finish <= job.due * (1 + ROUNDING):
             self.ending = self.engine.schedule_at(finish, self.leave, i, "met")
         else:
@@ -178,7 +186,7 @@ class _Processor:
     def left(self, i: int) -> float:
         """The work that a job has left, as far as the scheduler can tell."""
         lately = self.engine.now - self.since if i == self.running else 0.0
-        return max(0.0, self.jobs[i].execution - self.done[i] - lately)
+        return _at_least_0(self.jobs[i].execution - self.done[i] - lately)
 
     def ticket(self, i: int) -> _Ticket:
         job, left = self.jobs[i], self.left(i)
