@@ -83,9 +83,19 @@ def test_importing_qlib_is_light():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
-def test_every_public_name_has_a_docstring():
-    for module in map(importlib.import_module, public_modules()):
-        for name in module.__all__:
-            thing = getattr(module, name)
-            if inspect.isfunction(thing) or inspect.isclass(thing):
-                assert thing.__doc__, f"{module.__name__}.{name}"
+def undocumented(name, thing):
+    if inspect.isfunction(thing) or inspect.isclass(thing):
+        # A dataclass with no docstring is given its signature as one.
+        if (thing.__doc__ or f"{name}(").startswith(f"{name}("):
+            yield name
+        for attribute, member in inspect.getmembers(thing):
+            is_code = inspect.isroutine(member) or isinstance(member, property)
+            if is_code and attribute[0] != "_" and not inspect.getdoc(member):
+                yield f"{name}.{attribute}"
+
+
+@pytest.mark.parametrize("module", public_modules())
+def test_every_public_name_has_a_docstring(module):
+    module = importlib.import_module(module)
+    assert module.__doc__
+    assert [x for name in module.__all__ for x in undocumented(name, getattr(module, name))] == []

@@ -63,6 +63,7 @@ class Question(ABC):
         return self._readings[id(answer)]
 
     def judge(self, answer: Any) -> Verdict:
+        """Right, not attempted or wrong. A wrong answer that matches a mistake gets its message."""
         if is_blank(answer):
             return Verdict(NOT_ATTEMPTED, "Put your answer in place of the dots, and run its cell.")
         try:
