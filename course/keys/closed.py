@@ -104,6 +104,22 @@ def _theory(
     return [exact.throughput, *(exact.in_system[q] for q in "123")]
 
 
+def _long_run(
+    population: int, laws: Mapping[int, tuple[Any, ...]], rng: np.random.Generator, slip: str = ""
+) -> list[float]:
+    """What `_theory` gives, by the run that the sheet asks for."""
+    until, places = 20_000, {1: [2, 3], 2: [1, 2, 3], 3: [1, 2, 2]}
+    services, routes = {}, {}
+    for q, (kind, *ends) in laws.items():
+        size = int(2 * until / np.mean(ends)) + population
+        draw: Callable[..., Any] = rng.exponential if kind == "E" else rng.uniform
+        services[q] = draw(*ends, size).tolist()
+        routes[q] = rng.choice(places[q], size).tolist()
+    moves = _trace(population, services, routes, until, slip)
+    measures = [_queue_measures(moves, population, q, until) for q in (1, 2, 3)]
+    return [measures[0][2], *(size for size, *_ in measures)]
+
+
 _BY_HAND = (3, {1: [2, 1, 3], 2: [4, 2], 3: [5, 2, 1]}, {1: [3, 3, 2], 2: [3, 2, 1], 3: [2, 1]})
 _SCRIPTS: list[tuple[int, Lists, Lists, float]] = [
     (1, {1: [2], 2: [3, 1], 3: [4]}, {1: [2, 3], 2: [2, 1], 3: [1]}, 17),
@@ -258,11 +274,11 @@ QUESTIONS = [
             (population, dict(enumerate(laws, 1)), np.random.default_rng(population))
             for population, *laws in [
                 (1, ("U", 1, 3), ("U", 0.5, 0.5), ("E", 2.5)),
-                (3, ("E", 0.8), ("E", 0.6), ("U", 1, 2)),
-                (4, ("E", 2), ("E", 0.5), ("U", 0, 1.6)),
+                (3, ("E", 0.6), ("E", 0.4), ("U", 0.4, 1.2)),
+                (6, ("E", 0.7), ("E", 0.1), ("U", 0.3, 0.35)),  # tells FCFS from LCFS at queue 3
             ]
         ],
-        rel=0.09,
+        rel=0.09,  # about six standard deviations of the noisiest figure
         floor=0.025,
         hints=[
             "Draw the six lists first, and hand them to your trace function. The sheet says how "
@@ -285,6 +301,7 @@ QUESTIONS = [
                 partial(_theory, visits=(1, 6 / 5, 9 / 10)),
                 "Look at the routes from queue 3. You have its two chances the wrong way round.",
             ),
+            Mistake(partial(_long_run, slip="fcfs"), _SLIPS["fcfs"]),
         ],
         moral="Your simulator agrees with MVA, with which it shares nothing but the model.",
     ),

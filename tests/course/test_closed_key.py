@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from course.checking.checker import find_question
 from course.commands.closed_network import DISCIPLINES, ROUTING
 from course.keys import closed
-from qlib import Exponential, Network, Station, Uniform, simulate
+from qlib import Deterministic, Exponential, Network, Station, Uniform, simulate
 from qlib.statistics import t_interval
 
 
@@ -74,6 +75,29 @@ def test_the_key_replays_a_run_of_qlib():
         seen = [getattr(run[str(q)].measures(), name) for name in names]
         assert closed._queue_measures(moves, 5, q, 300) == pytest.approx(seen)
     assert tuple(model.visits().values()) == pytest.approx(closed._VISITS)
+
+
+def test_a_right_long_run_is_far_inside_the_tolerance():
+    question = find_question("closed.long-run")
+    for population, laws, _ in question.cases:
+        runs = [closed._long_run(population, laws, np.random.default_rng(s)) for s in range(12)]
+        exact, spread = np.array(closed._theory(population, laws)), np.std(runs, axis=0, ddof=1)
+        assert np.all(abs(np.mean(runs, axis=0) - exact) < 4 * spread / np.sqrt(len(runs)))
+        # Twelve figures, each missing by 4.5 deviations 7 times in a million.
+        assert np.all(np.maximum(question.rel * exact, question.floor) > 4.5 * spread)
+
+
+def test_a_long_run_with_the_wrong_discipline_is_told_so():
+    def service(kind, a, b=None):
+        return Exponential(mean=a) if kind == "E" else Uniform(a, b) if a < b else Deterministic(a)
+
+    def by_qlib(population, laws, rng):
+        stations = {str(q): Station(service(*law)) for q, law in laws.items()}
+        model = Network(stations, ROUTING, population=population)
+        seen = simulate(model, until=20_000, seed=rng).measures()
+        return [seen["1"].throughput, *(seen[q].in_system for q in "123")]
+
+    assert "order of arrival" in find_question("closed.long-run").judge(by_qlib).message
 
 
 @pytest.mark.parametrize(("fewest", "jigs"), [(closed._ONE_JIG, 1), (closed._TWO_JIGS, 2)])
