@@ -88,6 +88,8 @@ class PipelineRun(ShownAsTable):
         assert isinstance(source, Source)
         assert isinstance(sink, Sink)
         self.until, self._stages, self._source = until, stages, source
+        # The elements refer to each other, so packets left with them would outlive this run.
+        self._sent, source._sent = source._sent, []
         self._ways = WAYS if sink.reply else WAYS[:1]
         self._reports = {
             str(element.name): [report(element, way, until) for way in range(len(WAYS))]
@@ -104,7 +106,7 @@ class PipelineRun(ShownAsTable):
     def delays(self) -> dict[str, float]:
         """The mean "processing", "queueing", "transmission" and "propagation" delays of the
         packets that finished their trip. The four add up to their mean response time."""
-        rows = [p.delays for p in self._source._sent if not (p.is_lost or math.isnan(p.ended))]
+        rows = [p.delays for p in self._sent if not (p.is_lost or math.isnan(p.ended))]
         if not rows:
             raise Undetermined("delays is not determined: no packet got through. Run for longer")
         return dict(zip(DELAYS, np.mean(rows, axis=0).tolist(), strict=True))
@@ -117,7 +119,7 @@ class PipelineRun(ShownAsTable):
         Waits and utilization are determined only if a trip is a single service: one stage of
         processors, and no replies. Otherwise see `delays` and the elements' reports.
         """
-        sent = self._source._sent
+        sent = self._sent
         born, started, ended, lost = np.reshape(
             [(p.born, p.started, p.ended, p.is_lost) for p in sent], (-1, 4)
         ).T.copy()
@@ -155,6 +157,6 @@ class PipelineRun(ShownAsTable):
                 if not isinstance(element, Buffered):
                     cells[-3:] = [None] * 3
                 rows.append([element.name if way == "out" else f"{element.name}, back", *cells])
-        count = len(self._source._sent)
+        count = len(self._sent)
         title = f"{count:,} packet{'' if count == 1 else 's'} by t = {rounded(self.until)}"
         return Table(["element", *HEADINGS], rows, title=title, digits=3)

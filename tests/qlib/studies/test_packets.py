@@ -1,3 +1,4 @@
+import gc
 import math
 
 import numpy as np
@@ -241,3 +242,20 @@ def test_the_picture_gives_each_queue_and_its_drops():
     draw(run, ax=ax)
     words = {text.get_text() for text in ax.texts}
     assert {r"\$a\$", "× 1 lost", "mean 0.50, greatest 1", "mean 0.75, greatest 2", "75%"} <= words
+
+
+def test_a_discarded_run_frees_its_packets_at_once():
+    def alive():
+        return sum(type(thing).__name__ == "Packet" for thing in gc.get_objects())
+
+    gc.disable()
+    try:
+        before = alive()
+        run = Pipeline(Source(Exponential(rate=1)), Processor(0.5), Sink()).simulate(
+            packets=500, seed=1
+        )
+        assert alive() - before == 500
+        del run
+        assert alive() - before <= 1  # the engine remembers its last event
+    finally:
+        gc.enable()
