@@ -33,7 +33,7 @@ import nbformat
 from course.authoring.execute import execute
 from course.content import content_root, find_lesson, lessons
 from course.labs.controls import Choice, Control, Scale, Slider, Toggle
-from course.labs.lab import Lab
+from course.labs.lab import Lab, _spare_from_collection
 from qlib import QueueingError, Table
 
 MEDIAN_MS, WORST_MS, RATIO = 120, 400, 0.5
@@ -130,6 +130,7 @@ def time_lab(lab: Lab, namespace: dict[str, Any], clock: Callable[[], float]) ->
 def time_labs(namespace: dict[str, Any], cpu: bool) -> None:
     """Runs in the lesson's kernel, and prints its findings for `main` to read."""
     labs = {x._draw.__name__: x for x in namespace.values() if isinstance(x, Lab)}
+    _spare_from_collection()  # this script's imports, which a student's kernel does not hold
     clock = time.process_time if cpu else time.perf_counter
     print(json.dumps({name: time_lab(lab, namespace, clock) for name, lab in labs.items()}))
 
